@@ -1,0 +1,89 @@
+"""What each release promised still holds. `tools/release.py` made the records, on that release."""
+
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+
+import controlcore as cc
+from tools import release
+
+RECORDS = {
+    path.parent: json.loads(path.read_text("utf-8"))
+    for path in sorted(Path(__file__).parent.glob("*/record.json"))
+}
+each_release = pytest.mark.parametrize("folder", RECORDS, ids=lambda folder: folder.name)
+
+
+def each(part):
+    return [item for record in RECORDS.values() for item in record[part]]
+
+
+def accepts(now, then):
+    """Whether each old call still works: new parameters are optional and keyword-only."""
+    added = [p for p in now if p not in then]
+    optional = all(p.startswith("keyword_only") and "=" in p for p in added)
+    return optional and [p for p in now if p in then] == then
+
+
+def test_the_guard_has_a_record_and_can_fail():
+    assert len(each("names")) > 60
+    then = ["positional_or_keyword graph", "positional_or_keyword seed=None"]
+    assert accepts([*then, "keyword_only tolerance=None"], then)
+    for now in (then[:1], then[::-1], [*then, "keyword_only x"], [then[0], then[1][:-4] + "0"]):
+        assert not accepts(now, then)
+
+
+@pytest.mark.parametrize(
+    ("name", "then"), [item for record in RECORDS.values() for item in record["names"].items()]
+)
+def test_a_name_keeps_its_path_and_parameters(name, then):
+    now = release.describe(release.find(name))
+    assert now.keys() == then.keys()
+    assert accepts(now.get("parameters", []), then.get("parameters", []))
+    assert set(then.get("bases", [])) <= set(now.get("bases", []))
+    for member, parameters in then.get("members", {}).items():
+        assert accepts(now["members"][member], parameters), member
+    if name.endswith(":FORMATS"):  # formats may be added
+        assert set(then["value"]) <= set(now["value"])
+    else:
+        assert now.get("value") == then.get("value")
+
+
+def test_names_stay_public_and_flags_stay():
+    assert set(each("names")) <= set(release.public_names())
+    assert set(each("flags")) <= set(release.flags())
+
+
+@pytest.mark.parametrize(("options", "printed", "saved"), each("commands"), ids=lambda _: "")
+def test_the_command_keeps_its_keys_and_columns(options, printed, saved):
+    now, drivers = release.command(*options)
+    assert drivers == saved
+    if "--json" in options:
+        assert json.loads(printed).items() <= json.loads(now).items()
+    else:
+        assert now == printed
+
+
+@pytest.mark.parametrize(("arguments", "checksum"), each("draws"), ids=lambda _: "")
+def test_a_seed_gives_the_same_network(arguments, checksum):
+    assert release.draw(*arguments) == checksum
+
+
+@each_release
+def test_datasets_keep_their_names_and_cached_files(folder):
+    assert cc.datasets.names() == list(RECORDS[folder]["datasets"])
+    for name, then in RECORDS[folder]["datasets"].items():
+        now = cc.datasets.info(name)
+        assert (now.file, now.sha256) == (then["file"], then["sha256"])
+
+
+@each_release
+def test_pickles_open_whole_and_can_be_used(folder):
+    stored = pickle.loads((folder / "objects.pickle").read_bytes())
+    for objects in (stored, pickle.loads(pickle.dumps(stored))):
+        for name, then in RECORDS[folder]["objects"].items():
+            now = release.contents(objects[name])
+            assert {key: now[key] for key in then} == then
+        assert cc.summarize(objects["network"]) == objects["summary"]
