@@ -9,8 +9,9 @@ from controlcore.control import (
     controllability,
     controllable_dimension,
     input_matrix,
+    node_roles,
 )
-from controlcore.drivers import driver_nodes, node_roles, nullity
+from controlcore.drivers import driver_nodes, nullity
 from controlcore.generators import erdos_renyi, static_scale_free
 from controlcore.leaf_removal import ControlCore, control_core
 from controlcore.linalg import TooLargeError

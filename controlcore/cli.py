@@ -9,14 +9,12 @@ import json
 import os
 import sys
 import warnings
-from fractions import Fraction
 from typing import Any, NoReturn
 
 from controlcore import __version__, datasets
-from controlcore.control import controllability
-from controlcore.drivers import NODE_COLUMNS, node_table, nullity
+from controlcore.control import NODE_COLUMNS, controllability, node_table
+from controlcore.control.multiplicity import quick_rivals
 from controlcore.export import write_csv
-from controlcore.linalg import TooLargeError, nullity_may_exceed
 from controlcore.network import Network
 from controlcore.readers import FORMATS, read_network
 from controlcore.readers.job import counted
@@ -26,7 +24,6 @@ _MEANING = (
     "nullity = N - rank(A) is the multiplicity of the eigenvalue 0, and n_D = nullity / N. "
     "It is a lower bound on the inputs needed; --all-eigenvalues gives the true N_D."
 )
-_QUICK_CHECK_BYTES = 300_000_000  # the unasked-for check at 1 and -1 stays a matter of seconds
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -40,7 +37,7 @@ def main(argv: list[str] | None = None) -> int:
     try:
         for source in options.sources:
             try:
-                row, notes = _analyse(source, options)
+                row, notes = _report(source, options)
             except (ValueError, OSError, MemoryError) as error:
                 cause = str(error) or "out of memory"
                 _say("error", cause if source in cause else f"{source}: {cause}")
@@ -66,7 +63,7 @@ def main(argv: list[str] | None = None) -> int:
     return 0 if done == len(options.sources) else 2
 
 
-def _analyse(
+def _report(
     source: str, options: argparse.Namespace
 ) -> tuple[dict[str, Any], list[tuple[str, str]]]:
     with warnings.catch_warnings(record=True) as caught:
@@ -79,13 +76,11 @@ def _analyse(
         write_csv(options.drivers, NODE_COLUMNS, node_table(network), inputs=[source])
     if options.all_eigenvalues:
         result = controllability(network)
-        value = (
-            str(result.eigenvalue) if isinstance(result.eigenvalue, Fraction) else result.eigenvalue
-        )
-        row |= {"n_inputs": result.n_inputs, "eigenvalue": value, "upper_bound": result.upper_bound}
+        row |= result.to_dict()
         notes.append(("note" if result.settled else "warning", str(result)))
     else:
-        notes += filter(None, (_check(network, value, summary.nullity) for value in (-1, 1)))
+        rivals = quick_rivals(network, summary.nullity)
+        notes += [_rival(*rival, summary.nullity) for rival in rivals.items()]
     return row, notes
 
 
@@ -105,18 +100,9 @@ def _load(source: str, options: argparse.Namespace) -> Network:
     )
 
 
-def _check(network: Network, eigenvalue: int, at_zero: int) -> tuple[str, str] | None:
-    """Return a remark if this eigenvalue needs more inputs than 0 does, or might."""
-    try:
-        if not nullity_may_exceed(
-            network.adjacency, Fraction(eigenvalue), at_zero, _QUICK_CHECK_BYTES
-        ):
-            return None
-        needed = nullity(network, eigenvalue)
-    except TooLargeError:
+def _rival(eigenvalue: int, needed: int | None, at_zero: int) -> tuple[str, str]:
+    if needed is None:
         return "note", f"too large for a quick check of the eigenvalue {eigenvalue}"
-    if needed <= at_zero:
-        return None
     return "warning", (
         f"the eigenvalue {eigenvalue} needs {counted(needed, 'input')}, more than the {at_zero} "
         "of N - rank(A); use --all-eigenvalues"

@@ -1,4 +1,4 @@
-"""Nullity, driver nodes and the roles of nodes, all found in the control core."""
+"""The nullity and the driver nodes, found in the control core: the paper's eq. (2)."""
 
 from __future__ import annotations
 
@@ -6,20 +6,18 @@ import math
 import numbers
 from collections.abc import Hashable
 from fractions import Fraction
+from importlib import import_module
+from typing import Any
 
 import numpy as np
-from numba import njit
 
 from controlcore.leaf_removal import ControlCore, control_core
-from controlcore.linalg import dependent_rows, kernel_vectors
-from controlcore.linalg.elimination import inverse
-from controlcore.linalg.field import Reducer, exact
+from controlcore.linalg import dependent_rows
 from controlcore.network import Graph, Network, as_network
+from controlcore.network.weights import exact
 
-__all__ = ["driver_nodes", "node_roles", "node_table", "nullity"]
-
-NODE_COLUMNS = ("node", "in_core", "driver", "role")
-_ROLES = np.array(["never", "sometimes", "always"], dtype=object)
+_MOVED = ["NODE_COLUMNS", "node_roles", "node_table"]
+__all__ = ["driver_nodes", "nullity", *_MOVED]
 
 
 def nullity(graph: Graph, eigenvalue: int | Fraction = 0) -> int:
@@ -67,39 +65,7 @@ def driver_nodes(graph: Graph, eigenvalue: int | Fraction = 0) -> list[Hashable]
     ['b', 'c']
     """
     network = as_network(graph)
-    return network._labels_at(driver_rows(network, eigenvalue))
-
-
-def node_roles(graph: Graph) -> dict[Hashable, str]:
-    """Say of each node whether it is "always", "sometimes" or "never" a driver at eigenvalue 0.
-
-    A node is in every driver set if it has no link, and in none if each kernel vector of A
-    vanishes on it. This covers all driver sets, not only those in the control core.
-
-    Examples
-    --------
-    >>> import networkx as nx
-    >>> node_roles(nx.path_graph(3))
-    {0: 'sometimes', 1: 'never', 2: 'sometimes'}
-    """
-    network = as_network(graph)
-    role = _kernel_support(network).astype(np.int8) + (np.diff(network.adjacency.indptr) == 0)
-    return dict(zip(network.labels, _ROLES[role].tolist(), strict=True))
-
-
-def node_table(graph: Graph) -> list[tuple[Hashable, bool, bool, str]]:
-    """Return a row for each node: its label, whether it is in the core and a driver, its role.
-
-    Examples
-    --------
-    >>> import networkx as nx
-    >>> node_table(nx.path_graph(3))
-    [(0, False, False, 'sometimes'), (1, False, False, 'never'), (2, True, True, 'sometimes')]
-    """
-    network = as_network(graph)
-    core = control_core(network)
-    inside, drivers = set(core.nodes), set(network._labels_at(core_driver_rows(core)))
-    return [(v, v in inside, v in drivers, role) for v, role in node_roles(network).items()]
+    return network.labels_at(driver_rows(network, eigenvalue))
 
 
 def driver_rows(network: Network, eigenvalue: int | Fraction) -> np.ndarray:
@@ -112,9 +78,10 @@ def driver_rows(network: Network, eigenvalue: int | Fraction) -> np.ndarray:
 
 def core_driver_rows(core: ControlCore) -> np.ndarray:
     """Return the row numbers of the drivers at eigenvalue 0 that this core holds."""
-    is_driver = core._degree == 0
-    if len(core._linked_rows):
-        is_driver[core._linked_rows[dependent_rows(core._linked)]] = True
+    is_driver = np.zeros(core.original.n_nodes, dtype=bool)
+    is_driver[core.isolated_rows] = True
+    if len(core.linked_rows):
+        is_driver[core.linked_rows[dependent_rows(core.linked_matrix)]] = True
     return np.flatnonzero(is_driver)
 
 
@@ -134,44 +101,7 @@ def _rational(eigenvalue: object) -> Fraction:
     )
 
 
-def _kernel_support(network: Network) -> np.ndarray:
-    """Mark where some kernel vector is non-zero, by lifting random ones from the core."""
-    core, reducer = control_core(network), Reducer(network.adjacency)
-    support = np.zeros(network.n_nodes, dtype=bool)
-    for p, part in kernel_vectors(core._linked).items():
-        x = np.zeros(network.n_nodes, dtype=np.int64)
-        x[core._linked_rows] = part
-        x[core._isolated_rows] = np.random.default_rng([p, 1]).integers(
-            1, p, len(core._isolated_rows)
-        )
-        matrix = reducer.modulo(p)
-        if not _lift(x, core._pairs, matrix.indptr, matrix.indices, matrix.data, p):
-            return np.any(list(kernel_vectors(network.adjacency).values()), axis=0)
-        support |= x != 0
-    return support
-
-
-@njit(cache=True, error_model="numpy")
-def _lift(
-    x: np.ndarray,
-    pairs: np.ndarray,
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    data: np.ndarray,
-    p: int,
-) -> bool:
-    """Undo the removal: x is 0 on a neighbour, and the neighbour's row fixes x on its leaf.
-
-    Return False if `p` divides the weight of a leaf's link.
-    """
-    for step in range(len(pairs) - 1, -1, -1):
-        leaf, neighbour = pairs[step, 0], pairs[step, 1]
-        total = weight = 0
-        for at in range(indptr[neighbour], indptr[neighbour + 1]):
-            total = (total + data[at] * x[indices[at]]) % p
-            if indices[at] == leaf:
-                weight = data[at]
-        if weight == 0:
-            return False
-        x[leaf] = (p - total) * inverse(weight, p) % p
-    return True
+def __getattr__(name: str) -> Any:
+    if name in _MOVED:  # released under this module, so they still import from it
+        return getattr(import_module("controlcore.control.roles"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -6,10 +6,12 @@ import math
 import numbers
 
 import numpy as np
-from numba import njit
 
-from controlcore.linalg.budget import memory_limit, require_memory
-from controlcore.network import Network, Seed, from_links, from_pairs, pack_pairs, require_indexable
+from controlcore.network import Network, Seed
+from controlcore.network.build import from_links, from_pairs, pack_pairs
+from controlcore.network.model import require_indexable
+from controlcore.support.compiled import compiled
+from controlcore.support.memory import memory_limit, require_memory
 
 __all__ = ["erdos_renyi", "static_scale_free"]
 
@@ -58,7 +60,7 @@ def static_scale_free(n: int, mean_degree: float, gamma: float, seed: Seed = Non
     return from_pairs(n, pairs, None, None)
 
 
-@njit(cache=True)
+@compiled
 def _pick_nodes(cumulative: np.ndarray, draws: np.ndarray) -> np.ndarray:
     """Do what np.searchsorted does, in constant time a draw, from a table of first guesses."""
     n, node = len(cumulative), 0

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
-from controlcore.linalg.rank import components, groups, submatrix
+from controlcore.linalg.blocks import components, groups, submatrix
 from controlcore.network import Graph, Network, Seed, as_network
+from controlcore.support.cards import card
+from controlcore.support.compiled import compiled
 
 __all__ = ["ControlCore", "control_core"]
 
@@ -20,96 +22,134 @@ _BATCH = 128  # leaves whose rows are fetched from memory together
 class ControlCore:
     """What is left of a network once no leaf remains. Made by `control_core`.
 
-    The counts do not depend on the order of removal. Which nodes end up isolated can.
+    The counts do not depend on the order of removal. Which nodes end up isolated can. Members
+    whose names end in ``rows`` are read-only arrays of row numbers of the `original` network.
     """
 
     def __init__(self, original: Network, degree: np.ndarray, pairs: np.ndarray) -> None:
+        # Pickles of format 1 hold these three by name.
         self._original, self._degree, self._pairs = original, degree, pairs
+
+    @property
+    def original(self) -> Network:
+        """The network whose core this is."""
+        return self._original
 
     @cached_property
     def nodes(self) -> list[Hashable]:
         """The core's nodes, isolated ones included."""
-        return self._original._labels_at(self._rows)
+        return self.original.labels_at(self.rows)
 
     @cached_property
     def isolated(self) -> list[Hashable]:
         """The core's nodes that have no link left. Each is a driver node."""
-        return self._original._labels_at(self._isolated_rows)
+        return self.original.labels_at(self.isolated_rows)
 
     @cached_property
     def components(self) -> list[list[Hashable]]:
         """The nodes of each component that has links, largest first."""
         parts = sorted(groups(self._component), key=len, reverse=True)
-        return [self._original._labels_at(self._linked_rows[part]) for part in parts]
+        return [self.original.labels_at(self.linked_rows[part]) for part in parts]
 
     @cached_property
     def removed(self) -> list[tuple[Hashable, Hashable]]:
         """The (leaf, neighbour) pairs, in the order of removal."""
-        return list(zip(*map(self._original._labels_at, self._pairs.T), strict=True))
+        return list(zip(*map(self.original.labels_at, self.removed_rows.T), strict=True))
 
     @cached_property
     def network(self) -> Network:
         """The core as a `Network`, with the original labels and weights."""
-        return Network(submatrix(self._original.adjacency, self._rows), self.nodes)
+        return Network(submatrix(self.original.adjacency, self.rows), self.nodes)
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes in the core."""
+        return self.original.n_nodes - 2 * len(self._pairs)
+
+    @property
+    def n_links(self) -> int:
+        """The number of links in the core."""
+        return int(self._degree.sum(where=self._degree > 0, dtype=np.int64)) // 2
+
+    @property
+    def largest_component(self) -> int:
+        """The number of nodes in the largest component with links, or 0."""
+        return int(np.bincount(self._component).max(initial=0))
 
     @property
     def n_core(self) -> float:
         """The share of the nodes that is in the core."""
-        return share(self._n_nodes, self._original.n_nodes)
+        return share(self.n_nodes, self.original.n_nodes)
 
     @property
     def l_core(self) -> float:
         """The share of the links that is in the core."""
-        return share(self._n_links, self._original.n_links)
+        return share(self.n_links, self.original.n_links)
 
     @property
     def n_c(self) -> float:
         """The share of the nodes that is in the core's largest component with links."""
-        return share(self._largest, self._original.n_nodes)
+        return share(self.largest_component, self.original.n_nodes)
 
     @property
     def n_i(self) -> float:
         """The share of the nodes that is isolated in the core."""
-        return share(len(self._isolated_rows), self._original.n_nodes)
+        return share(len(self.isolated_rows), self.original.n_nodes)
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        """The rows of `nodes`, ascending."""
+        return _read_only(np.flatnonzero(self._degree >= 0))
+
+    @cached_property
+    def isolated_rows(self) -> np.ndarray:
+        """The rows of `isolated`, ascending."""
+        return _read_only(np.flatnonzero(self._degree == 0))
+
+    @cached_property
+    def linked_rows(self) -> np.ndarray:
+        """The rows of the core's nodes that still have a link, ascending."""
+        return _read_only(np.flatnonzero(self._degree > 0))
+
+    @property
+    def removed_rows(self) -> np.ndarray:
+        """The rows of `removed`, a pair on each line."""
+        return _read_only(self._pairs.view())
+
+    @property
+    def linked_matrix(self) -> sparse.csr_array:
+        """The read-only coupling matrix of `linked_rows`: all the algebra that is left to do."""
+        return self._linked_part.adjacency
 
     def __repr__(self) -> str:
         return (
-            f"<ControlCore: {self._n_nodes:,} of {self._original.n_nodes:,} nodes "
-            f"({len(self._isolated_rows):,} isolated), "
-            f"{self._n_links:,} of {self._original.n_links:,} links>"
+            f"<ControlCore: {self.n_nodes:,} of {self.original.n_nodes:,} nodes "
+            f"({len(self.isolated_rows):,} isolated), "
+            f"{self.n_links:,} of {self.original.n_links:,} links>"
         )
 
-    @property
-    def _n_nodes(self) -> int:
-        return self._original.n_nodes - 2 * len(self._pairs)
+    def _repr_html_(self) -> str:
+        whole = self.original
+        return card(
+            "Control core",
+            [
+                ("nodes", f"{self.n_nodes:,} of {whole.n_nodes:,} ({self.n_core:.1%})"),
+                ("links", f"{self.n_links:,} of {whole.n_links:,} ({self.l_core:.1%})"),
+                (f"{len(self.isolated_rows):,} isolated", self.isolated),
+                (f"{len(self.linked_rows):,} linked", whole.labels_at(self.linked_rows)),
+            ],
+        )
 
-    @property
-    def _n_links(self) -> int:
-        return int(self._degree.sum(where=self._degree > 0, dtype=np.int64)) // 2
-
-    @property
-    def _largest(self) -> int:
-        return int(np.bincount(self._component).max(initial=0))
-
-    @cached_property
-    def _rows(self) -> np.ndarray:
-        return np.flatnonzero(self._degree >= 0)
-
-    @cached_property
-    def _isolated_rows(self) -> np.ndarray:
-        return np.flatnonzero(self._degree == 0)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ControlCore, (self._original, self._degree, self._pairs)  # and none of the caches
 
     @cached_property
-    def _linked_rows(self) -> np.ndarray:
-        return np.flatnonzero(self._degree > 0)
-
-    @cached_property
-    def _linked(self) -> sparse.csr_array:
-        return submatrix(self._original.adjacency, self._linked_rows)
+    def _linked_part(self) -> Network:
+        return Network(submatrix(self.original.adjacency, self.linked_rows))
 
     @cached_property
     def _component(self) -> np.ndarray:
-        return components(self._linked)
+        return components(self.linked_matrix)
 
 
 def control_core(graph: Graph, seed: Seed = None) -> ControlCore:
@@ -132,9 +172,8 @@ def control_core(graph: Graph, seed: Seed = None) -> ControlCore:
     <ControlCore: 16 of 34 nodes (7 isolated), 10 of 78 links>
     """
     network = as_network(graph)
-    _, indices, indptr = network._arrays
-    degree = np.diff(indptr)
-    degree[network._loops] += 1  # a self-loop has two ends, so its node never looks like a leaf
+    indptr, indices = network.neighbours
+    degree = network.degrees  # a self-loop has two ends, so its node never looks like a leaf
     draws = np.empty(0) if seed is None else np.random.default_rng(seed).random(len(degree))
     # Unsigned indices spare the kernel a check for negative ones at each look-up.
     pairs = _remove_leaves(indptr.view(np.uint32), indices.view(np.uint32), degree, draws)
@@ -146,7 +185,12 @@ def share(part: int, whole: int) -> float:
     return part / whole if whole else 0.0
 
 
-@njit(cache=True)
+def _read_only(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
+
+
+@compiled
 def _remove_leaves(
     indptr: np.ndarray, indices: np.ndarray, degree: np.ndarray, draws: np.ndarray
 ) -> np.ndarray:
@@ -188,7 +232,7 @@ def _remove_leaves(
     return pairs[:, :steps]
 
 
-@njit(cache=True)
+@compiled
 def _fetch_rows(
     nodes: np.ndarray, indptr: np.ndarray, indices: np.ndarray, spans: np.ndarray
 ) -> None:

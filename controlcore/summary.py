@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass
 from controlcore.drivers import core_driver_rows
 from controlcore.leaf_removal import control_core, share
 from controlcore.network import Graph, as_network
+from controlcore.support.cards import card
 
 __all__ = ["Summary", "summarize"]
 
@@ -72,6 +73,19 @@ class Summary:
         """Return the counts and the fractions by name, ready for JSON or a DataFrame."""
         return asdict(self) | {name: getattr(self, name) for name in SHARES}
 
+    def _repr_html_(self) -> str:
+        return card(
+            f"Summary of {self.nodes:,} nodes and {self.links:,} links",
+            [
+                ("nullity, N − rank(A)", f"{self.nullity:,} (n_D = {self.n_d:.3f})"),
+                ("nodes in the core", f"{self.core_nodes:,} (n_core = {self.n_core:.3f})"),
+                ("links in the core", f"{self.core_links:,} (l_core = {self.l_core:.3f})"),
+                ("its largest component", f"{self.largest_component:,} (n_c = {self.n_c:.3f})"),
+                ("its isolated nodes", f"{self.isolated:,} (n_i = {self.n_i:.3f})"),
+            ],
+            "The nullity is a lower bound on the inputs needed.",
+        )
+
 
 def summarize(graph: Graph) -> Summary:
     """Reduce a network to its control core, and count what Table 1 reports.
@@ -89,8 +103,8 @@ def summarize(graph: Graph) -> Summary:
         nodes=network.n_nodes,
         links=network.n_links,
         nullity=len(core_driver_rows(core)),
-        core_nodes=core._n_nodes,
-        core_links=core._n_links,
-        largest_component=core._largest,
-        isolated=len(core._isolated_rows),
+        core_nodes=core.n_nodes,
+        core_links=core.n_links,
+        largest_component=core.largest_component,
+        isolated=len(core.isolated_rows),
     )

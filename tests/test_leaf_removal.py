@@ -58,3 +58,14 @@ def test_a_node_with_a_self_loop_is_neither_leaf_nor_isolated():
 def test_a_hub_keeps_its_whole_degree():
     core = cc.control_core(nx.wheel_graph(70_000))
     assert (core.n_core, core.l_core) == (1, 1)
+
+
+def test_the_rows_say_what_the_labels_say_and_cannot_be_changed():
+    core = cc.control_core(nx.les_miserables_graph())
+    name = core.original.labels_at
+    assert name(core.rows) == core.nodes and name(core.isolated_rows) == core.isolated
+    assert sorted(name(core.linked_rows)) == sorted(sum(core.components, []))
+    assert [tuple(name(pair)) for pair in core.removed_rows] == core.removed
+    assert core.linked_matrix.nnz == 2 * core.n_links == core.network.adjacency.nnz
+    arrays = core.rows, core.isolated_rows, core.linked_rows, core.removed_rows
+    assert not any(array.flags.writeable for array in (*arrays, core.linked_matrix.data))

@@ -24,7 +24,7 @@ def test_every_kind_of_input_gives_the_same_matrix():
 
 @pytest.mark.parametrize("n_links", [0, 1, 2, 301])
 def test_two_threads_fill_the_same_sorted_matrix(n_links, monkeypatch):
-    monkeypatch.setattr(cc.network, "_THREADED_LINKS", 0)
+    monkeypatch.setattr(cc.network.build, "_THREADED_LINKS", 0)
     chosen = np.random.default_rng(1).permutation(465)[:n_links]
     sources, targets = np.array(np.triu_indices(30))[:, chosen]  # self-loops too
     dense = np.zeros((30, 30), dtype=int)
@@ -110,3 +110,16 @@ def test_importing_the_library_loads_no_plotting_and_no_jupyter():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "controlcore.theory" in loaded
     assert not {"matplotlib", "IPython", "ipywidgets", "anywidget"} & set(loaded)
+
+
+def test_rows_and_labels_lead_to_each_other():
+    graph = nx.Graph([("a", "b"), ("b", "c"), ("c", "c")])
+    network = cc.as_network(graph)
+    assert network.labels_at(network.rows_of("ca")) == ["c", "a"]
+    assert network.degrees.tolist() == [degree for _, degree in graph.degree]
+    starts, rows = network.neighbours
+    assert network.labels_at(rows[starts[1] : starts[2]]) == ["a", "c"]
+    with pytest.raises(KeyError):
+        network.rows_of(["z"])
+    with pytest.raises(IndexError):
+        cc.as_network(np.eye(2)).labels_at([2])

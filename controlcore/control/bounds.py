@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from controlcore.linalg.blocks import pattern
 from controlcore.linalg.field import Reducer, primes
 from controlcore.linalg.krylov import count_distinct_eigenvalues
-from controlcore.linalg.rank import pattern
 
 _LANCZOS_WORK = 3 * 10**10  # steps × entries: about a minute
 

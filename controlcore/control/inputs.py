@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import islice
 from typing import Any
 
@@ -14,10 +14,11 @@ from controlcore.drivers import driver_rows
 from controlcore.linalg import TooLargeError
 from controlcore.linalg.field import N_PRIMES, Reducer, primes
 from controlcore.linalg.krylov import KrylovSpace
-from controlcore.network import Graph, Network, Seed, as_matrix, as_network
+from controlcore.network import Graph, Matrix, Network, Seed, as_network
+from controlcore.network.convert import as_matrix
 
 
-def controllable_dimension(graph: Graph, inputs: Any) -> int:
+def controllable_dimension(graph: Graph, inputs: Matrix | Iterable[Hashable]) -> int:
     """Return the exact rank of the Kalman matrix [B, AB, A²B, …]. It is N if B controls A.
 
     Time grows as N³ (seconds at 5,000 nodes) and memory as N².
@@ -118,17 +119,19 @@ def _as_inputs(network: Network, inputs: Any) -> sparse.csr_array:
     if getattr(inputs, "ndim", 1) == 1 and not sparse.issparse(inputs):
         inputs = list(inputs)
         if not any(isinstance(item, list | np.ndarray) for item in inputs):
-            for label in inputs:
-                if isinstance(label, bool | np.bool_) or label not in network._row_of:
-                    raise ValueError(
-                        f"{label!r} is not a node; inputs is a list of labels, or a 2-D matrix"
-                    )
+            try:
+                if flags := [label for label in inputs if isinstance(label, bool | np.bool_)]:
+                    raise KeyError(flags[0])  # a mask, which would pass for the nodes 0 and 1
+                rows = network.rows_of(inputs)
+            except KeyError as error:
+                raise ValueError(
+                    f"{error} is not a node; inputs is a list of labels, or a 2-D matrix"
+                ) from None
             if len(set(inputs)) < len(inputs) == n:
                 raise ValueError(
                     "inputs has N entries with repeats, so it looks like a vector b; "
                     "pass it as a column, np.reshape(b, (-1, 1)), or list each label once"
                 )
-            rows = np.array([network._row_of[label] for label in inputs], dtype=np.int64)
             return _wires(np.arange(len(rows)), rows, 1, (len(rows), n)).T
     matrix = as_matrix(inputs)
     if matrix.shape[0] != n:

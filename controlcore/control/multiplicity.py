@@ -8,7 +8,7 @@ If a gap is left and the network is of moderate size, random inputs are counted 
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from fractions import Fraction
 from itertools import islice
 from typing import Any, TypeAlias
@@ -18,16 +18,19 @@ from scipy import sparse
 
 from controlcore.control.bounds import UntestedBound
 from controlcore.drivers import driver_rows
-from controlcore.linalg import TooLargeError
+from controlcore.linalg import TooLargeError, nullity_may_exceed
+from controlcore.linalg.blocks import components, groups, submatrix
 from controlcore.linalg.dense import BLOCK
-from controlcore.linalg.field import N_PRIMES, Reducer, exact, primes
+from controlcore.linalg.field import N_PRIMES, Reducer, primes
 from controlcore.linalg.krylov import KrylovSpace
-from controlcore.linalg.rank import components, groups, submatrix
 from controlcore.network import Graph, Network, as_network
+from controlcore.network.weights import exact
+from controlcore.support.cards import card
 
 MAX_DENSE_NODES = 12_000  # work that grows as N³ takes minutes beyond this
 _SMALL = 100  # nodes in a component whose polynomial is factored
 _LOCATED = 3_000  # nodes up to which a simple eigenvalue is worth computing, just to name one
+_QUICK_BYTES = 300_000_000  # keeps `quick_rivals` to a matter of seconds
 
 Eigenvalue: TypeAlias = Fraction | tuple[int, ...]  # an irrational one by its minimal polynomial
 
@@ -57,9 +60,13 @@ class Controllability:
         """Whether the bounds meet, so that `n_inputs` is N_D."""
         return self.n_inputs == self.upper_bound
 
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields by name, ready for JSON. A Fraction becomes text such as "-1/2"."""
+        value = self.eigenvalue
+        return asdict(self) | {"eigenvalue": str(value) if isinstance(value, Fraction) else value}
+
     def __str__(self) -> str:
-        value = f"{self.eigenvalue:.6g}" if isinstance(self.eigenvalue, float) else self.eigenvalue
-        by = "" if value is None else f" set by the eigenvalue {value}"
+        by = self._spelled and f" set by the eigenvalue {self._spelled}"
         if self.settled:
             return f"N_D = {self.n_inputs:,}" + (by and f",{by}")
         return f"not settled: N_D is in the range {self.n_inputs:,} to {self.upper_bound:,}" + (
@@ -68,6 +75,17 @@ class Controllability:
 
     def __repr__(self) -> str:
         return f"<Controllability: {self}>"
+
+    def _repr_html_(self) -> str:
+        count = f"{self.n_inputs:,}" + f" to {self.upper_bound:,}" * (not self.settled)
+        rows = [("signals needed, N_D", count), ("set by the eigenvalue", self._spelled)]
+        note = "" if self.settled else "Not settled: the eigenvalue sets only the lower end."
+        return card("Controllability", [row for row in rows if row[1]], note)
+
+    @property
+    def _spelled(self) -> str:
+        value = self.eigenvalue
+        return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def controllability(graph: Graph) -> Controllability:
@@ -107,6 +125,18 @@ def controllability(graph: Graph) -> Controllability:
             1, _locate(network, 1) if len(component) <= _LOCATED else None, upper
         )
     return Controllability(lower, _as_number(best), upper)
+
+
+def quick_rivals(network: Network, at_zero: int) -> dict[int, int | None]:
+    """Return the multiplicities of -1 and 1, if above `at_zero`. None: too large to tell soon."""
+    rivals: dict[int, int | None] = {}
+    for value in (-1, 1):
+        try:
+            if nullity_may_exceed(network.adjacency, Fraction(value), at_zero, _QUICK_BYTES):
+                rivals[value] = len(driver_rows(network, value))
+        except TooLargeError:
+            rivals[value] = None
+    return {value: count for value, count in rivals.items() if count is None or count > at_zero}
 
 
 def _factor_components(matrix: sparse.csr_array) -> Counter[Eigenvalue]:

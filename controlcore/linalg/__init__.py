@@ -3,7 +3,7 @@
 Matrices are canonical SciPy CSR arrays with int64 or float64 entries, and are trusted.
 """
 
-from controlcore.linalg.budget import TooLargeError
 from controlcore.linalg.rank import dependent_rows, kernel_vectors, nullity_may_exceed, rank_modulo
+from controlcore.support.memory import TooLargeError
 
 __all__ = ["TooLargeError", "dependent_rows", "kernel_vectors", "nullity_may_exceed", "rank_modulo"]

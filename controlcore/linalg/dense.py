@@ -7,16 +7,16 @@ them stays below 2**53, so nothing is ever rounded.
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
-from controlcore.linalg.budget import progress
-from controlcore.linalg.elimination import inverse
+from controlcore.linalg.field import inverse
+from controlcore.support.compiled import compiled
+from controlcore.support.progress import progress
 
 BLOCK = 256
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def reduce(matrix: np.ndarray, p: int) -> np.ndarray:
     """Reduce a C-ordered matrix of whole numbers below 2**53 in place, and return it."""
     reciprocal = 1 / p
@@ -26,7 +26,7 @@ def reduce(matrix: np.ndarray, p: int) -> np.ndarray:
     return matrix
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _subtract(target: np.ndarray, product: np.ndarray, p: int) -> None:
     reciprocal = 1 / p
     for i in range(target.shape[0]):
@@ -46,7 +46,7 @@ def subtract_product(target: np.ndarray, left: np.ndarray, right: np.ndarray, p:
         _subtract(target, left[:, at : at + BLOCK] @ right[at : at + BLOCK], p)
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def row_reduce(matrix: np.ndarray, width: int, group: int, p: int) -> np.ndarray:
     """Gauss–Jordan on at most `BLOCK` rows, in place, with pivots in the first `width` columns.
 

@@ -13,10 +13,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
-from controlcore.linalg.budget import progress
+from controlcore.linalg.field import inverse
+from controlcore.support.compiled import compiled
+from controlcore.support.progress import progress
 
 ACTIVE, PIVOT, DEPENDENT = 0, 1, 2
 _DENSE_RATIO = 48  # BLAS is cheaper once even the shortest row is 1/48 full
@@ -88,17 +89,7 @@ class SparseElimination:
         return self._pool, self._rows, self._queue, self._tally
 
 
-@njit(cache=True, error_model="numpy")
-def inverse(a: int, p: int) -> int:
-    """Return 1/a modulo p, by Euclid's algorithm, for `a` in (0, p)."""
-    r, x, next_x = p, 0, 1
-    while a:
-        quotient = r // a
-        r, a, x, next_x = a, r - quotient * a, next_x, x - quotient * next_x
-    return x + p if x < 0 else x
-
-
-@njit(cache=True)
+@compiled
 def _enqueue(k: int, rows: np.ndarray, queue: np.ndarray, tally: np.ndarray) -> None:
     row = rows[k]
     row.bucket, row.before, row.after = row.length, -1, queue[row.length]
@@ -108,7 +99,7 @@ def _enqueue(k: int, rows: np.ndarray, queue: np.ndarray, tally: np.ndarray) -> 
     tally[0].shortest = min(tally[0].shortest, row.length)
 
 
-@njit(cache=True)
+@compiled
 def _dequeue(k: int, rows: np.ndarray, queue: np.ndarray) -> None:
     row = rows[k]
     if row.before >= 0:
@@ -119,7 +110,7 @@ def _dequeue(k: int, rows: np.ndarray, queue: np.ndarray) -> None:
         rows[row.after].before = row.before
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _load(
     indptr: np.ndarray,
     indices: np.ndarray,
@@ -146,7 +137,7 @@ def _load(
     tally[0].used, tally[0].active = 2 * len(data), len(rows)
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _tidy(
     k: int, p: int, status: np.ndarray, sums: np.ndarray, pool: np.ndarray, rows: np.ndarray
 ) -> None:
@@ -165,7 +156,7 @@ def _tidy(
     row.length, row.stale = end - row.start, 0
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _add_outer(
     u: np.ndarray, w: np.ndarray, p: int, pool: np.ndarray, rows: np.ndarray, tally: np.ndarray
 ) -> np.ndarray:
@@ -194,13 +185,13 @@ def _add_outer(
     return pool
 
 
-@njit(cache=True)
+@compiled
 def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
     for at in range(count):  # slice assignment takes seconds longer to compile
         target[at, 0], target[at, 1] = source[at, 0], source[at, 1]
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _scaled(
     k: int,
     factor: int,
@@ -219,7 +210,7 @@ def _scaled(
     return count
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _eliminate(
     p: int,
     status: np.ndarray,
@@ -281,7 +272,7 @@ def _eliminate(
     return pool, count.active > 0
 
 
-@njit(cache=True)
+@compiled
 def _export(
     active: np.ndarray,
     p: int,
@@ -305,7 +296,7 @@ def _export(
     return data, indices, indptr
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _back_substitute(
     x: np.ndarray, pivots: np.ndarray, p: int, pool: np.ndarray, rows: np.ndarray
 ) -> None:

@@ -1,4 +1,4 @@
-"""Prime fields: choosing primes, and turning weights into residues."""
+"""Prime fields: choosing primes, turning weights into residues, and dividing."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 from scipy import sparse
+
+from controlcore.support.compiled import compiled
 
 PRIME_BITS = 23  # 256 products of residues in [-p/2, p/2] then add up exactly in a float64
 N_PRIMES = 3  # a rank that is not full is believed once this many primes fail to raise it
@@ -33,14 +35,19 @@ def primes(*matrices: sparse.csr_array, shift: Fraction = Fraction(0)) -> Iterat
             yield p
 
 
-def exact(value: float) -> Fraction:
-    """Return the number that a weight stands for: the decimal that it prints as."""
-    return Fraction(str(value))
-
-
 def residue(value: Fraction, p: int) -> int:
     """Return a rational number modulo `p`."""
     return value.numerator * pow(value.denominator, -1, p) % p
+
+
+@compiled
+def inverse(a: int, p: int) -> int:
+    """Return 1/a modulo p, by Euclid's algorithm, for `a` in (0, p)."""
+    r, x, next_x = p, 0, 1
+    while a:
+        quotient = r // a
+        r, a, x, next_x = a, r - quotient * a, next_x, x - quotient * next_x
+    return x + p if x < 0 else x
 
 
 class Reducer:

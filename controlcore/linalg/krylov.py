@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
-from controlcore.linalg.budget import memory_limit, progress, require_memory
 from controlcore.linalg.dense import BLOCK, residues, row_reduce, subtract_product
-from controlcore.linalg.elimination import inverse
+from controlcore.linalg.field import inverse
+from controlcore.support.compiled import compiled
+from controlcore.support.memory import memory_limit, require_memory
+from controlcore.support.progress import progress
 
 
 class KrylovSpace:
@@ -103,7 +104,7 @@ def count_distinct_eigenvalues(matrix: sparse.csr_array, p: int, enough: int) ->
     return count
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _multiply(
     indptr: np.ndarray,
     indices: np.ndarray,
@@ -121,7 +122,7 @@ def _multiply(
         out[i] = total % p
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _dot(x: np.ndarray, y: np.ndarray, p: int) -> int:
     total = 0
     for i in range(len(x)):
@@ -131,7 +132,7 @@ def _dot(x: np.ndarray, y: np.ndarray, p: int) -> int:
     return total % p
 
 
-@njit(cache=True, error_model="numpy")
+@compiled
 def _lanczos(
     indptr: np.ndarray,
     indices: np.ndarray,

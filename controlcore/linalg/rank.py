@@ -13,12 +13,12 @@ from itertools import islice
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
-from controlcore.linalg.budget import memory_limit, require_memory
+from controlcore.linalg.blocks import components, groups, submatrix
 from controlcore.linalg.dense import DenseElimination
 from controlcore.linalg.elimination import DEPENDENT, SparseElimination
 from controlcore.linalg.field import N_PRIMES, PRIME_BITS, Reducer, primes, residue
+from controlcore.support.memory import memory_limit, require_memory
 
 
 def dependent_rows(matrix: sparse.csr_array, shift: Fraction = Fraction(0)) -> np.ndarray:
@@ -48,28 +48,6 @@ def nullity_may_exceed(
     limit = min(max_bytes, memory_limit())
     stage = _sparse_stage(Reducer(matrix).modulo(p), residue(shift, p), p, limit, enough)
     return stage.rank < enough and _finish(stage, limit, with_kernel=False)[0].sum() > count
-
-
-def components(matrix: sparse.csr_array) -> np.ndarray:
-    """Return the number of each row's diagonal block."""
-    # Symmetry makes strong components the plain ones, and these need no transpose.
-    return csgraph.connected_components(pattern(matrix), connection="strong")[1]
-
-
-def pattern(matrix: sparse.csr_array) -> sparse.csr_array:
-    """Return the matrix with each entry 1.0, which csgraph takes without converting or sorting."""
-    return sparse.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
-
-
-def groups(component: np.ndarray) -> list[np.ndarray]:
-    """Return the rows of each component."""
-    order = np.argsort(component, kind="stable")
-    return np.split(order, np.cumsum(np.bincount(component)))[:-1]
-
-
-def submatrix(matrix: sparse.csr_array, rows: np.ndarray) -> sparse.csr_array:
-    """Return the principal submatrix on ascending `rows`."""
-    return matrix if len(rows) == matrix.shape[0] else matrix[rows][:, rows]
 
 
 def _confirm(

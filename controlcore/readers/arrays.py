@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from controlcore.network import as_matrix
+from controlcore.network.convert import as_matrix
 from controlcore.readers.job import Job, ReadError, check_nodes, decoding
 from controlcore.readers.links import Links
 

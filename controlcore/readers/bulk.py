@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, pairwise
 
 import numpy as np
-from numba import njit
 
 from controlcore.readers.values import THREADS, Column, as_texts
+from controlcore.support.compiled import compiled
 
 BLOCK = 2**18  # bytes split at a time; small enough to stay in the processor's cache
 
@@ -79,7 +79,7 @@ def _naturals(data: bytes, gaps: bytes, width: int) -> np.ndarray | None:
     )
 
 
-@njit(cache=True, nogil=True)
+@compiled
 def _parse(text: np.ndarray, gap: int, other_gap: int, width: int, ids: np.ndarray) -> int:
     """Fill `ids` from lines of `width` numbers. Return their count, or 0 for any other text."""
     count = column = digits = value = 0

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from controlcore.network import Network, from_pairs, pack_pairs
+from controlcore.network import Network
+from controlcore.network.build import from_pairs, pack_pairs
 from controlcore.readers.job import Job, ReadError, counted, show
 from controlcore.readers.values import (
     MISSING,

@@ -1,12 +1,15 @@
-"""Drawings, captions and explorers for notebooks. They need the ``viz`` extra."""
+"""Drawings of networks and cores, explorers, and the furniture of the book's pages.
 
+They need the ``viz`` extra.
+"""
+
+import sys
 from importlib.util import find_spec
 
 if not all(map(find_spec, ("matplotlib", "anywidget"))):
     raise ImportError("controlcore.viz needs more packages: pip install matplotlib anywidget")
 
 from controlcore.viz.cores import draw_core
-from controlcore.viz.display import caption, self_check, show, show_table
 from controlcore.viz.drawing import draw_network, draw_removal, layout
 from controlcore.viz.explorers import (
     Explorer,
@@ -15,8 +18,14 @@ from controlcore.viz.explorers import (
     rate_explorer,
     removal_explorer,
 )
-from controlcore.viz.style import COLOURS, GREEN, GREY, RED, YELLOW, plot_samples, use_style
-from controlcore.viz.upload import Upload
+from controlcore.viz.pages import display, upload
+from controlcore.viz.pages.display import caption, self_check, show, show_table
+from controlcore.viz.pages.plots import plot_samples, use_style
+from controlcore.viz.pages.upload import Upload
+from controlcore.viz.style import COLOURS, GREEN, GREY, RED, YELLOW
+
+# Their released paths.
+sys.modules.update({f"{__name__}.display": display, f"{__name__}.upload": upload})
 
 __all__ = [
     "COLOURS",

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from controlcore.leaf_removal import ControlCore, control_core
-from controlcore.linalg.rank import groups, pattern, submatrix
+from controlcore.linalg.blocks import components, groups, pattern, submatrix
 from controlcore.network import Graph, Network, as_network
 from controlcore.viz.drawing import draw_network
 from controlcore.viz.style import COLOURS, GREY, RED
@@ -46,8 +46,9 @@ def draw_core(graph: Graph, figure: Figure | SubFigure | None = None) -> Figure 
         )
         return figure
 
-    parts, degrees = groups(core._component), core._degree[core._linked_rows]
-    links = np.bincount(core._component, degrees).astype(int) // 2
+    linked = Network(core.linked_matrix)
+    component = components(linked.adjacency)
+    parts, links = groups(component), np.bincount(component, linked.degrees).astype(int) // 2
     sizes = list(zip(map(len, parts), links.tolist(), strict=True))
     counts, example = Counter(sizes), dict(zip(sizes, parts, strict=True))
     shown = sorted(counts, reverse=True)[:_PANELS]
@@ -59,7 +60,7 @@ def draw_core(graph: Graph, figure: Figure | SubFigure | None = None) -> Figure 
     widths = [1.7 if n > 30 else 1 for n, _ in shown] + [1] * (_PANELS - len(shown))
     panels = grid[1].subgridspec(1, _PANELS, width_ratios=widths)
     for index, (n, m) in enumerate(shown):
-        piece = _neighbourhood(submatrix(core._linked, example[n, m]))
+        piece = _neighbourhood(submatrix(core.linked_matrix, example[n, m]))
         ax = figure.add_subplot(panels[index])
         kinds = dict.fromkeys(piece.labels, "core")
         draw_network(ax, piece, kinds, size=10 if n > 30 else 28, labels=False)
@@ -75,7 +76,7 @@ def draw_core(graph: Graph, figure: Figure | SubFigure | None = None) -> Figure 
 
 
 def _draw_shares(ax: Axes, core: ControlCore, n: int) -> None:
-    isolated, linked, left = len(core._isolated_rows), len(core._linked_rows), 0
+    isolated, linked, left = len(core.isolated_rows), len(core.linked_rows), 0
     for count, colour, name in [
         (n - isolated - linked, GREY, "removed"),
         (isolated, COLOURS[4], "isolated in the core"),

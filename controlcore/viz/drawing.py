@@ -51,12 +51,12 @@ def draw_network(
     size
         The nodes' area in square points: one for all, or one for each.
     """
-    graph = as_network(graph).to_networkx()
-    at: Positions = layout(graph) if positions is None else positions
-    kind = {v: (kinds or {}).get(v, "plain") for v in graph}
-    for u in nx.nodes_with_selfloops(graph):
+    drawn = as_network(graph).to_networkx()
+    at: Positions = layout(drawn) if positions is None else positions
+    kind = {v: (kinds or {}).get(v, "plain") for v in drawn}
+    for u in nx.nodes_with_selfloops(drawn):
         ax.annotate("○", at[u], (0, 4), textcoords="offset points", ha="center", size=16, zorder=1)
-    links = sorted(graph.edges, key=lambda link: kind[link[0]] == kind[link[1]] == "core")
+    links = sorted(drawn.edges, key=lambda link: kind[link[0]] == kind[link[1]] == "core")
     ends = [{kind[u], kind[v]} for u, v in links]
     colours = [RED if e == {"core"} else "#DDDDDD" if "removed" in e else "#777777" for e in ends]
     widths = [1.0 + 0.6 * (e == {"core"}) for e in ends]
@@ -64,7 +64,7 @@ def draw_network(
     ax.add_collection(LineCollection(lines, colors=colours, linewidths=widths, zorder=1))
     handles = []
     for name, (colour, marker, meaning) in KINDS.items():
-        if nodes := [v for v in graph if kind[v] == name]:
+        if nodes := [v for v in drawn if kind[v] == name]:
             areas = np.array([size[v] if isinstance(size, Mapping) else size for v in nodes])
             edge = GREY if name == "removed" else "#333333"
             x, y = np.array([at[v] for v in nodes]).T
@@ -73,7 +73,7 @@ def draw_network(
             handles.append(
                 Line2D([], [], ls="", marker=marker, ms=8, mfc=colour, mec=edge, label=meaning)
             )
-    for v in graph if labels else ():
+    for v in drawn if labels else ():
         ax.text(
             at[v][0], at[v][1], str(v), ha="center", va="center_baseline", size=9, parse_math=False
         )

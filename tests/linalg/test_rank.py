@@ -8,8 +8,9 @@ import pytest
 from scipy import sparse
 
 import controlcore as cc
-from controlcore.linalg import budget, dependent_rows, field, kernel_vectors, rank
+from controlcore.linalg import dependent_rows, field, kernel_vectors, rank
 from controlcore.linalg.dense import BLOCK, subtract_product
+from controlcore.support import progress
 
 LARGE_PRIME = 2**61 - 1
 
@@ -87,7 +88,7 @@ def test_a_core_too_large_is_refused_with_size_limit_and_cure(monkeypatch):
 def test_only_slow_work_shows_a_bar(monkeypatch, capsys):
     monkeypatch.delenv("CONTROLCORE_PROGRESS", raising=False)
     for seconds, shown in [(1e9, False), (0, True)]:
-        monkeypatch.setattr(budget, "_QUIET_SECONDS", seconds)
+        monkeypatch.setattr(progress, "_QUIET_SECONDS", seconds)
         cc.nullity(np.ones((40, 40)))
         assert ("dense elimination" in capsys.readouterr().err) == shown
 

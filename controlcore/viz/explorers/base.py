@@ -12,8 +12,8 @@ import traitlets
 from matplotlib.figure import Figure
 
 from controlcore.network import Graph, Network, as_network
-from controlcore.viz.display import png
 from controlcore.viz.drawing import Positions
+from controlcore.viz.pages.display import png
 from controlcore.viz.style import KINDS
 
 _LIVE = """

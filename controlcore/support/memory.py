@@ -1,16 +1,12 @@
-"""What a long computation owes its user: a memory limit, and a progress bar."""
+"""The memory limit, which is checked before each large allocation."""
 
 from __future__ import annotations
 
 import os
-import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import psutil
 
-_QUIET_SECONDS = 2.0
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 
 
@@ -41,25 +37,3 @@ def require_memory(needed: int, limit: int, what: str) -> None:
             f"{what} needs up to {needed / 1e9:.3g} GB, and the limit is {limit / 1e9:.3g} GB; "
             "to raise it, set the environment variable CONTROLCORE_MEMORY_GB"
         )
-
-
-@contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Yield a function to call with the amount done. A bar appears only if the work is slow.
-
-    ``CONTROLCORE_PROGRESS=0`` keeps it away.
-    """
-    start, bar = time.monotonic(), None
-    wanted = os.environ.get("CONTROLCORE_PROGRESS") != "0"
-    with ExitStack() as stack:
-
-        def report(done: int) -> None:
-            nonlocal bar
-            if bar is not None:
-                bar.update(done - bar.n)
-            elif wanted and time.monotonic() - start >= _QUIET_SECONDS:
-                from tqdm import tqdm
-
-                bar = stack.enter_context(tqdm(desc=label, total=total, initial=done, leave=False))
-
-        yield report

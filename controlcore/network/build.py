@@ -1,0 +1,91 @@
+"""Build a `Network` from trusted links, quickly."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from controlcore.network.model import Network, require_indexable
+from controlcore.support.compiled import compiled
+
+_THREADED_LINKS = 10**6  # from here on, filling the matrix waits on memory
+
+
+def from_links(
+    n: int,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    weights: np.ndarray | None = None,
+    labels: Sequence[Hashable] | None = None,
+) -> Network:
+    """Build a network from trusted links: row numbers, each link once, no zero weight."""
+    pairs = pack_pairs(sources, targets)
+    if weights is None:
+        pairs.sort()
+        return from_pairs(n, pairs, None, labels)
+    order = np.argsort(pairs)
+    return from_pairs(n, pairs[order], weights[order], labels)
+
+
+def pack_pairs(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Return a number for each link: its lower end, and then 32 bits of its higher end."""
+    pairs = np.minimum(sources, targets, dtype=np.int64)
+    pairs <<= 32
+    pairs |= np.maximum(sources, targets)
+    return pairs
+
+
+def from_pairs(
+    n: int, pairs: np.ndarray, weights: np.ndarray | None, labels: Sequence[Hashable] | None
+) -> Network:
+    """Build a network from distinct, ascending `pack_pairs`."""
+    require_indexable(n, 2 * len(pairs))
+    count, indptr = len(pairs), np.zeros(n + 1, dtype=np.int32)
+    _find_rows(pairs, indptr)
+    ends = np.empty(indptr[-1], dtype=np.int32)
+    links = np.empty(0 if weights is None else len(ends), dtype=np.int32)
+    fill = partial(_fill_rows, pairs, ends, links)
+    if count < _THREADED_LINKS:
+        fill(indptr[:-1].copy(), 0, count, 1)
+    else:  # the later half of the links fills each row from its end
+        with ThreadPoolExecutor(1) as pool:
+            later = pool.submit(fill, indptr[1:] - 1, count - 1, count // 2 - 1, -1)
+            fill(indptr[:-1].copy(), 0, count // 2, 1)
+            later.result()
+    data = np.ones(len(ends), dtype=np.int64) if weights is None else weights[links]
+    return Network(sparse.csr_array((data, ends, indptr), shape=(n, n)), labels)
+
+
+@compiled
+def _find_rows(pairs: np.ndarray, indptr: np.ndarray) -> None:
+    """Turn `indptr` from zeros into the start of each row."""
+    for pair in pairs:
+        u, v = pair >> 32, pair & 0xFFFFFFFF
+        indptr[u + 1] += 1
+        indptr[v + 1] += u != v
+    for row in range(1, len(indptr)):
+        indptr[row] += indptr[row - 1]
+
+
+@compiled
+def _fill_rows(
+    pairs: np.ndarray,
+    ends: np.ndarray,
+    links: np.ndarray,
+    free: np.ndarray,
+    start: int,
+    stop: int,
+    step: int,
+) -> None:
+    """Enter a range of pairs at the `free` places of both their rows, which come out sorted."""
+    for link in range(start, stop, step):
+        u, v = pairs[link] >> 32, pairs[link] & 0xFFFFFFFF
+        at_u, at_v = free[u], free[v]
+        ends[at_u], ends[at_v] = v, u
+        if len(links):
+            links[at_u] = links[at_v] = link
+        free[u], free[v] = at_u + step, at_v + step

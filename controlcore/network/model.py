@@ -1,0 +1,118 @@
+"""The immutable `Network`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_INDEX = 2**31 - 1  # nodes and stored entries are counted in 32 bits
+
+
+class Network:
+    """An undirected network: node labels and a symmetric coupling matrix. It never changes.
+
+    Make one with `as_network`, `read_network` or a generator; the constructor trusts its input.
+    Row i of `adjacency` is the node ``labels[i]``. `labels_at` and `rows_of` go between the two.
+
+    Examples
+    --------
+    >>> from controlcore import as_network
+    >>> as_network([[0, 1], [1, 0]])
+    <Network: 2 nodes, 1 links>
+    """
+
+    def __init__(self, matrix: sparse.csr_array, labels: Sequence[Hashable] | None = None) -> None:
+        n = matrix.shape[0]
+        require_indexable(n, matrix.nnz)
+        labels = range(n) if labels is None else labels
+        self._labels = labels if isinstance(labels, range) else tuple(labels)
+        self._arrays = (
+            matrix.data,
+            matrix.indices.astype(np.int32, copy=False),
+            matrix.indptr.astype(np.int32, copy=False),
+        )
+        for array in self._arrays:
+            array.flags.writeable = False
+        self._loops = np.flatnonzero(matrix.diagonal())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Network, (self.adjacency, self._labels)
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        """The nodes' labels, in the order of the matrix's rows."""
+        return self._labels
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes, N."""
+        return len(self._labels)
+
+    @property
+    def n_links(self) -> int:
+        """The number of links, L. A self-loop counts as one."""
+        return (len(self._arrays[0]) + len(self._loops)) // 2
+
+    @property
+    def adjacency(self) -> sparse.csr_array:
+        """The coupling matrix A. Its arrays are read-only, so edit a ``.copy()``."""
+        matrix = sparse.csr_array(self._arrays, shape=(self.n_nodes, self.n_nodes))
+        matrix.has_canonical_format = True
+        return matrix
+
+    @property
+    def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+        """Read-only arrays (starts, rows): row i is linked to ``rows[starts[i]:starts[i + 1]]``."""
+        return self._arrays[2], self._arrays[1]
+
+    @property
+    def degrees(self) -> np.ndarray:
+        """A new array of the link ends at each row. A self-loop has two, as in networkx."""
+        degrees = np.diff(self._arrays[2])
+        degrees[self._loops] += 1
+        return degrees
+
+    def labels_at(self, rows: Sequence[int] | np.ndarray) -> list[Any]:
+        """Return the labels of these rows."""
+        rows = np.asarray(rows, dtype=np.int64)
+        if self._labels == range(self.n_nodes) and ((rows >= 0) & (rows < self.n_nodes)).all():
+            return rows.tolist()
+        return [self._labels[row] for row in rows.tolist()]
+
+    def rows_of(self, labels: Iterable[Hashable]) -> np.ndarray:
+        """Return the rows of these labels. One that is no node's raises `KeyError`."""
+        return np.array([self._row_of[label] for label in labels], dtype=np.int64)
+
+    def to_networkx(self) -> nx.Graph:
+        """Return a networkx graph with these labels, and a ``weight`` on each link."""
+        import networkx as nx
+
+        upper = sparse.triu(self.adjacency, format="coo")
+        graph = nx.Graph()
+        graph.add_nodes_from(self._labels)
+        ends = self.labels_at(upper.row), self.labels_at(upper.col)
+        graph.add_weighted_edges_from(zip(*ends, upper.data.tolist(), strict=True))
+        return graph
+
+    def __repr__(self) -> str:
+        return f"<Network: {self.n_nodes:,} nodes, {self.n_links:,} links>"
+
+    @cached_property
+    def _row_of(self) -> dict[Hashable, int]:
+        return {label: row for row, label in enumerate(self._labels)}
+
+
+def require_indexable(nodes: int, entries: int) -> None:
+    """Refuse a network that 32-bit indices cannot address."""
+    if max(nodes, entries) > MAX_INDEX:
+        raise ValueError(
+            f"{nodes:,} nodes and {entries // 2:,} links are too many: a Network holds up to "
+            f"{MAX_INDEX:,} nodes and {MAX_INDEX // 2:,} links"
+        )

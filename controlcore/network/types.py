@@ -1,0 +1,37 @@
+"""What functions accept as a graph or a seed.
+
+Other libraries' classes are described by what they can do, so that none has to be imported, and
+so that a type checker needs no stubs for them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from controlcore.network.model import Network
+
+
+class GraphObject(Protocol):
+    """A networkx graph."""
+
+    def is_directed(self) -> bool: ...
+
+
+class SparseMatrix(Protocol):
+    """A SciPy sparse matrix or array."""
+
+    def tocoo(self) -> Any: ...
+
+
+class DenseMatrix(Protocol):
+    """A NumPy array or a DataFrame."""
+
+    def __array__(self) -> np.ndarray: ...
+
+
+Matrix: TypeAlias = SparseMatrix | DenseMatrix | Sequence[Sequence[float]]
+Graph: TypeAlias = Network | GraphObject | Matrix
+Seed: TypeAlias = int | np.random.Generator | None

@@ -1,0 +1,1 @@
+"""What only the book's pages need: captions, self-checks, their look, and an upload button."""
