@@ -53,7 +53,8 @@ def static_scale_free(n: int, mean_degree: float, gamma: float, seed: Seed = Non
         return from_links(n, sources[first], targets[first])
     pairs, cumulative = np.empty(0, dtype=np.int64), np.cumsum(weights)
     while missing := n_links - len(pairs):
-        u, v = _pick_nodes(cumulative, rng.random(2 * missing)).reshape(2, -1)
+        u, v = ends = np.empty((2, missing), dtype=np.int32)
+        _pick_nodes(cumulative, rng.random(2 * missing), ends.ravel())
         pairs = np.concatenate([pairs, np.sort(pack_pairs(u, v)[u != v])])
         pairs.sort(kind="stable")  # which merges two sorted runs in one pass
         pairs = np.delete(pairs, np.flatnonzero(pairs[1:] == pairs[:-1]))
@@ -61,10 +62,10 @@ def static_scale_free(n: int, mean_degree: float, gamma: float, seed: Seed = Non
 
 
 @compiled
-def _pick_nodes(cumulative: np.ndarray, draws: np.ndarray) -> np.ndarray:
+def _pick_nodes(cumulative: np.ndarray, draws: np.ndarray, nodes: np.ndarray) -> None:
     """Do what np.searchsorted does, in constant time a draw, from a table of first guesses."""
     n, node = len(cumulative), 0
-    guess, nodes = np.empty(n, dtype=np.int32), np.empty(len(draws), dtype=np.int32)
+    guess = np.empty(n, dtype=np.int32)
     for k in range(n):
         while cumulative[node] < k / n:
             node += 1
@@ -74,7 +75,6 @@ def _pick_nodes(cumulative: np.ndarray, draws: np.ndarray) -> np.ndarray:
         while node < n - 1 and cumulative[node] <= draws[k]:
             node += 1
         nodes[k] = node
-    return nodes
 
 
 def static_weights(n: int, gamma: float) -> np.ndarray:

@@ -175,9 +175,10 @@ def control_core(graph: Graph, seed: Seed = None) -> ControlCore:
     indptr, indices = network.neighbours
     degree = network.degrees  # a self-loop has two ends, so its node never looks like a leaf
     draws = np.empty(0) if seed is None else np.random.default_rng(seed).random(len(degree))
+    pairs = np.empty((2, len(degree) // 2), dtype=np.uint32)
     # Unsigned indices spare the kernel a check for negative ones at each look-up.
-    pairs = _remove_leaves(indptr.view(np.uint32), indices.view(np.uint32), degree, draws)
-    return ControlCore(network, degree, np.ascontiguousarray(pairs.T))
+    steps = _remove_leaves(indptr.view(np.uint32), indices.view(np.uint32), degree, draws, pairs)
+    return ControlCore(network, degree, np.ascontiguousarray(pairs[:, :steps].T))
 
 
 def share(part: int, whole: int) -> float:
@@ -192,11 +193,17 @@ def _read_only(array: np.ndarray) -> np.ndarray:
 
 @compiled
 def _remove_leaves(
-    indptr: np.ndarray, indices: np.ndarray, degree: np.ndarray, draws: np.ndarray
-) -> np.ndarray:
-    """Return the leaves and their neighbours. `degree` ends as the core's, negative outside it."""
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    degree: np.ndarray,
+    draws: np.ndarray,
+    pairs: np.ndarray,
+) -> int:
+    """List leaves over their neighbours in `pairs`, and return how many.
+
+    `degree` ends as the core's, and negative outside it.
+    """
     n, batch = len(degree), 1 if len(draws) else _BATCH
-    pairs = np.empty((2, n // 2), dtype=np.uint32)
     queue = np.empty(n + 1, dtype=np.uint32)  # a node becomes a leaf at most once
     spans = np.empty((batch, 3), dtype=np.uint32)
     gone = np.zeros(n, dtype=np.bool_)
@@ -229,7 +236,7 @@ def _remove_leaves(
                 degree[other] -= 1
                 queue[tail] = other
                 tail += degree[other] == 1
-    return pairs[:, :steps]
+    return steps
 
 
 @compiled

@@ -27,3 +27,12 @@ def groups(component: np.ndarray) -> list[np.ndarray]:
 def submatrix(matrix: sparse.csr_array, rows: np.ndarray) -> sparse.csr_array:
     """Return the principal submatrix on ascending `rows`."""
     return matrix if len(rows) == matrix.shape[0] else matrix[rows][:, rows]
+
+
+def two_sides(matrix: sparse.csr_array) -> np.ndarray | None:
+    """Mark one side of a connected matrix, if all its entries lie between two sides."""
+    if matrix.diagonal().any():
+        return None
+    side = csgraph.dijkstra(pattern(matrix), indices=0, unweighted=True) % 2 == 1
+    within = np.repeat(side, np.diff(matrix.indptr)) == side[matrix.indices]
+    return None if matrix.data[within].any() else side

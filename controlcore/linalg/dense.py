@@ -9,21 +9,25 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from controlcore.linalg.field import inverse
+from controlcore.linalg.field import inverse, times
 from controlcore.support.compiled import compiled
 from controlcore.support.progress import progress
 
 BLOCK = 256
 
 
-@compiled
 def reduce(matrix: np.ndarray, p: int) -> np.ndarray:
     """Reduce a C-ordered matrix of whole numbers below 2**53 in place, and return it."""
+    _reduce(matrix, p)
+    return matrix
+
+
+@compiled
+def _reduce(matrix: np.ndarray, p: int) -> None:
     reciprocal = 1 / p
     for i in range(matrix.shape[0]):
         for j in range(matrix.shape[1]):
             matrix[i, j] -= p * np.rint(matrix[i, j] * reciprocal)
-    return matrix
 
 
 @compiled
@@ -46,7 +50,6 @@ def subtract_product(target: np.ndarray, left: np.ndarray, right: np.ndarray, p:
         _subtract(target, left[:, at : at + BLOCK] @ right[at : at + BLOCK], p)
 
 
-@compiled
 def row_reduce(matrix: np.ndarray, width: int, group: int, p: int) -> np.ndarray:
     """Gauss–Jordan on at most `BLOCK` rows, in place, with pivots in the first `width` columns.
 
@@ -54,9 +57,16 @@ def row_reduce(matrix: np.ndarray, width: int, group: int, p: int) -> np.ndarray
     early after a whole `group` of rows whose last is independent.
     """
     pivots = np.empty(len(matrix), dtype=np.int64)
+    count = _row_reduce(matrix, width, group, p, pivots)
+    reduce(matrix, p)
+    return pivots[:count]
+
+
+@compiled
+def _row_reduce(matrix: np.ndarray, width: int, group: int, p: int, pivots: np.ndarray) -> int:
     for i in range(len(matrix)):
-        row = reduce(matrix[i : i + 1], p)[0]
-        column = 0
+        _reduce(matrix[i : i + 1], p)
+        row, column = matrix[i], 0
         while column < width and row[column] == 0:
             column += 1
         pivots[i] = column if column < width else -1
@@ -69,7 +79,7 @@ def row_reduce(matrix: np.ndarray, width: int, group: int, p: int) -> np.ndarray
         tail = row[column:end]
         for j in range(len(tail)):
             tail[j] *= scale
-        reduce(matrix[i : i + 1], p)
+        _reduce(matrix[i : i + 1], p)
         for k in range(len(matrix)):
             other = matrix[k, column:end]
             factor = other[0] - p * np.rint(other[0] * (1 / p))
@@ -77,10 +87,8 @@ def row_reduce(matrix: np.ndarray, width: int, group: int, p: int) -> np.ndarray
                 for j in range(len(tail)):
                     other[j] -= factor * tail[j]
         if (i + 1) % group == 0:
-            pivots = pivots[: i + 1]
-            break
-    reduce(matrix, p)
-    return pivots
+            return i + 1
+    return len(matrix)
 
 
 class DenseElimination:
@@ -93,6 +101,7 @@ class DenseElimination:
     def __init__(self, matrix: sparse.csr_array, p: int) -> None:
         self.p = p
         self.dependent: list[int] = []
+        self._shuffled = False
         # Rows in the order of elimination. A panel's columns are always a tail of this order.
         self._order = np.arange(matrix.shape[0])
         self._panels: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
@@ -100,7 +109,11 @@ class DenseElimination:
         rng = np.random.default_rng(p)
         with progress("dense elimination", n) as report:
             while left:
+                known = len(self.dependent)
                 left -= self._round(matrix, left, rng)
+                if left and len(self.dependent) > known and self._is_spent(matrix, left, rng):
+                    self.dependent += self._order[-left:].tolist()
+                    left = 0
                 report(n - left)
 
     @staticmethod
@@ -115,6 +128,13 @@ class DenseElimination:
             image = np.zeros((len(pivots), 1))
             subtract_product(image, panel, later, self.p)
             x[pivots] = (block_inverse @ image)[:, 0] % self.p
+
+    def _is_spent(self, matrix: sparse.csr_array, left: int, rng: np.random.Generator) -> bool:
+        """Whether all that is left is zero, as a random vector shows but for a chance of 1/p."""
+        x = np.zeros(len(self._order), dtype=np.int64)
+        x[self._order[-left:]] = rng.integers(self.p, size=left)
+        self.back_substitute(x)
+        return not times(matrix, x, self.p).any()
 
     def _round(self, matrix: sparse.csr_array, left: int, rng: np.random.Generator) -> int:
         """Eliminate what can be of the next rows, and return how many are done with."""
@@ -136,9 +156,13 @@ class DenseElimination:
 
         # A row left non-zero needs a partner from further on: the next round takes the two.
         waiting = rest.any(axis=1)
-        partners = ((rest[waiting] != 0) * (1 + rng.random(left))).argmax(axis=1)
+        linked = rest[waiting] != 0
+        partners = (linked * (1 + rng.random(linked.shape, dtype=np.float32))).argmax(axis=1)
         pairs = np.column_stack([others[waiting], partners]).ravel()
-        done = size - int(waiting.sum())
+        done = size - len(partners)
+        if done < size // 2 and not self._shuffled:
+            # The rows are sorted, as by the sides of a two-mode network. Mixed, they hold pivots.
+            pairs, self._shuffled = np.concatenate([pairs, rng.permutation(left)]), True
         self.dependent += order[others[~waiting]].tolist()
         self._panels.append((order[pivots], block_inverse, panel))
         self._bring_forward(np.concatenate([pivots, others[~waiting], pairs]), left)

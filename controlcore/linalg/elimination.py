@@ -34,7 +34,7 @@ _ROW = np.dtype(
     + [(name, "i4") for name in ("bucket", "before", "after")],  # its place in the queue
     align=True,
 )
-_TALLY = np.dtype([(name, "i8") for name in ("used", "active", "rank", "shortest")])
+_TALLY = np.dtype([(name, "i8") for name in ("used", "active", "rank", "shortest", "wanted")])
 
 
 class SparseElimination:
@@ -61,15 +61,20 @@ class SparseElimination:
         n, more = len(self.status), True
         with progress("sparse elimination", n) as report:
             while more and self.rank < enough and not self._outgrows(limit):
-                self._pool, more = _eliminate(
-                    self.p, self.status, self._sums, self._pivots, *self._state()
-                )
+                more = _eliminate(self.p, self.status, self._sums, self._pivots, *self._state())
+                used, wanted = self._tally[["used", "wanted"]].item()
+                if wanted > len(self._pool):
+                    old, self._pool = self._pool, np.empty((used + wanted, 2), dtype=np.int32)
+                    self._pool[:used] = old[:used]
                 report(n - int(self._tally["active"][0]))
 
     def remainder(self) -> tuple[np.ndarray, sparse.csr_array]:
         """Return the rows still active, and their Schur complement."""
         active = np.flatnonzero(self.status == ACTIVE)
-        parts = _export(active, self.p, self.status, self._sums, self._pool, self._rows)
+        room = int(self._rows["length"][active].sum()) + len(active)
+        data, indices = np.empty((2, room), dtype=np.int32)
+        parts = data, indices, np.zeros(len(active) + 1, dtype=np.int64)
+        _export(active, self.p, self.status, self._sums, self._pool, self._rows, *parts)
         return active, sparse.csr_array(parts, shape=(len(active), len(active)))
 
     def back_substitute(self, x: np.ndarray) -> None:
@@ -159,18 +164,17 @@ def _tidy(
 @compiled
 def _add_outer(
     u: np.ndarray, w: np.ndarray, p: int, pool: np.ndarray, rows: np.ndarray, tally: np.ndarray
-) -> np.ndarray:
-    """Add u wᵀ to the matrix, and return the pool, which may have grown."""
+) -> None:
+    """Add u wᵀ to the matrix. A row that is full moves to the end of the pool."""
     for a in range(len(u)):
         k, factor = u[a, 0], np.uint64(u[a, 1])
         row = rows[k]
         if row.length + len(w) > row.capacity:
             row.capacity = 2 * (row.length + len(w))
             used = tally[0].used
-            if used + row.capacity > len(pool):
-                old, pool = pool, np.empty((2 * used + row.capacity, 2), dtype=np.int32)
-                _copy(old, pool, used)
-            _copy(pool[row.start :], pool[used:], _wide(row.length))
+            for at in range(row.length):  # slice assignment takes seconds longer to compile
+                pool[used + at, 0] = pool[row.start + at, 0]
+                pool[used + at, 1] = pool[row.start + at, 1]
             row.start, tally[0].used = used, used + row.capacity
         end = row.start + row.length
         for b in range(len(w)):
@@ -182,13 +186,15 @@ def _add_outer(
                 end += 1
         row.length = end - row.start
         row.stale += len(w) + 1
-    return pool
 
 
 @compiled
-def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
-    for at in range(count):  # slice assignment takes seconds longer to compile
-        target[at, 0], target[at, 1] = source[at, 0], source[at, 1]
+def _room(k: int, added: int, pool: np.ndarray, rows: np.ndarray) -> int:
+    """Return the most pool that a move of each of row k's neighbours takes, as they grow."""
+    total = 0
+    for at in range(rows[k].start, rows[k].start + rows[k].length):
+        total += 2 * (rows[pool[at, 0]].length + added)
+    return total
 
 
 @compiled
@@ -220,8 +226,8 @@ def _eliminate(
     rows: np.ndarray,
     queue: np.ndarray,
     tally: np.ndarray,
-) -> tuple[np.ndarray, bool]:
-    """Take pivots for a while. Return the pool, and whether more sparse pivots are worthwhile."""
+) -> bool:
+    """Take pivots for a while, or until the pool is too small. Say if more are worthwhile."""
     u = np.empty((len(rows), 2), dtype=np.int32)
     w = np.empty((2 * len(rows), 2), dtype=np.int32)
     count, work = tally[0], 0
@@ -229,20 +235,30 @@ def _eliminate(
         while queue[count.shortest] < 0:
             count.shortest += 1
         if count.shortest > _SHORT and count.shortest * _DENSE_RATIO > count.active:
-            return pool, False
+            return False
         i = j = _wide(queue[count.shortest])
         _tidy(i, p, status, sums, pool, rows)
-        _dequeue(i, rows, queue)
-        count.active -= 1
         pivot = _wide(rows[i].diagonal)
         if pivot == 0:
-            if rows[i].length == 0:
-                status[i] = DEPENDENT
-                continue
             for at in range(rows[i].start, rows[i].start + rows[i].length):
                 if j == i or rows[pool[at, 0]].length < rows[j].length:
                     j, pivot = _wide(pool[at, 0]), _wide(pool[at, 1])
             _tidy(j, p, status, sums, pool, rows)
+        # A short row with a long partner, as from unequal sides of a two-mode network, is dear too.
+        cost = _wide(rows[i].length) * rows[j].length
+        if rows[i].length > _SHORT and cost > 2 * (count.active // _DENSE_RATIO + _SHORT) ** 2:
+            return False
+        # A neighbour of i is updated up to three times below, and one of j alone once.
+        room = 3 * _room(i, 3 * rows[i].length + rows[j].length, pool, rows)
+        count.wanted = count.used + room + _room(j, _wide(rows[i].length), pool, rows)
+        if count.wanted > len(pool):
+            break
+        _dequeue(i, rows, queue)
+        count.active -= 1
+        if pivot == 0:
+            status[i] = DEPENDENT
+            continue
+        if j != i:
             _dequeue(j, rows, queue)
             count.active -= 1
             pivots[count.rank, 0], pivots[count.rank, 1] = j, i
@@ -260,8 +276,8 @@ def _eliminate(
             if rows[j].diagonal:
                 factor = scale * scale % p * rows[j].diagonal % p * ((p + 1) // 2) % p
                 n_w += _scaled(i, factor, p, pool, rows, status, w[n_w:])
-            pool = _add_outer(w[:n_w], u[:n_u], p, pool, rows, tally)
-        pool = _add_outer(u[:n_u], w[:n_w], p, pool, rows, tally)
+            _add_outer(w[:n_w], u[:n_u], p, pool, rows, tally)
+        _add_outer(u[:n_u], w[:n_w], p, pool, rows, tally)
         for at in range(n_u + n_w):
             k = _wide(u[at, 0] if at < n_u else w[at - n_u, 0])
             if rows[k].stale * _STALE_RATIO >= rows[k].length:
@@ -269,7 +285,7 @@ def _eliminate(
                 _dequeue(k, rows, queue)
                 _enqueue(k, rows, queue, tally)
         work += (n_u + 2) * (n_w + 2)
-    return pool, count.active > 0
+    return count.active > 0
 
 
 @compiled
@@ -280,20 +296,20 @@ def _export(
     sums: np.ndarray,
     pool: np.ndarray,
     rows: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    data: np.ndarray,
+    indices: np.ndarray,
+    indptr: np.ndarray,
+) -> None:
     position = np.empty(len(rows), dtype=np.int64)
-    indptr = np.zeros(len(active) + 1, dtype=np.int64)
     for a in range(len(active)):
         _tidy(active[a], p, status, sums, pool, rows)
         position[active[a]], indptr[a + 1] = a, indptr[a] + rows[active[a]].length + 1
-    indices, data = np.empty(indptr[-1], dtype=np.int32), np.empty(indptr[-1], dtype=np.int32)
     for a in range(len(active)):
         row = rows[active[a]]
         for b in range(row.length):
             indices[indptr[a] + b] = position[pool[row.start + b, 0]]
             data[indptr[a] + b] = pool[row.start + b, 1]
         indices[indptr[a + 1] - 1], data[indptr[a + 1] - 1] = a, row.diagonal
-    return data, indices, indptr
 
 
 @compiled

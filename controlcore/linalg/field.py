@@ -50,6 +50,32 @@ def inverse(a: int, p: int) -> int:
     return x + p if x < 0 else x
 
 
+def times(matrix: sparse.csr_array, x: np.ndarray, p: int) -> np.ndarray:
+    """Return ``matrix @ x`` modulo `p`, for a square matrix and a vector of residues."""
+    out = np.empty_like(x)
+    multiply(matrix.indptr, matrix.indices, matrix.data, x, p, out)
+    return out
+
+
+@compiled
+def multiply(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    data: np.ndarray,
+    x: np.ndarray,
+    p: int,
+    out: np.ndarray,
+) -> None:
+    """Write a CSR matrix of residues times `x`, modulo `p`, to `out`."""
+    for i in range(len(x)):
+        total = 0
+        for at in range(np.uint32(indptr[i]), np.uint32(indptr[i + 1])):
+            total += data[at] * x[np.uint32(indices[at])]
+            if total >= 2**62:
+                total %= p
+        out[i] = total % p
+
+
 class Reducer:
     """A matrix that can be reduced modulo any prime. Its decimals are read only once."""
 

@@ -5,43 +5,45 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from controlcore.linalg.dense import BLOCK, residues, row_reduce, subtract_product
-from controlcore.linalg.field import inverse
+from controlcore.linalg.dense import BLOCK
+from controlcore.linalg.echelon import Echelon
+from controlcore.linalg.field import inverse, multiply, times
 from controlcore.support.compiled import compiled
 from controlcore.support.memory import memory_limit, require_memory
 from controlcore.support.progress import progress
 
 
 class KrylovSpace:
-    """The smallest space that A maps into itself and that holds the vectors given so far.
-
-    Its basis is kept in reduced echelon form, of which only the non-pivot columns are stored.
-    """
+    """The smallest space that A maps into itself and that holds the vectors given so far."""
 
     def __init__(self, matrix: sparse.csr_array, p: int) -> None:
         n = matrix.shape[0]
         require_memory(7 * n * n, memory_limit(), f"the reachable space of {n:,} nodes")
         self._matrix, self._p = matrix, p
-        self._pivots, self.free = np.arange(0), np.arange(n)
-        self._basis = np.empty((0, n))
+        self._span = Echelon(n, p)
+
+    @property
+    def free(self) -> np.ndarray:
+        """The rows whose unit vectors complete the space."""
+        return self._span.free
 
     @property
     def dimension(self) -> int:
-        """The dimension of the space. The unit vectors at `free` complete it."""
-        return len(self._pivots)
+        """The dimension of the space."""
+        return len(self._span.pivots)
 
     def extend(self, vectors: sparse.csr_array) -> np.ndarray:
         """Add each row b in turn, with A b, A² b, and so on. Return which rows added anything."""
         useful = np.zeros(vectors.shape[0], dtype=bool)
-        first, depth, resumed = 0, 4, None
-        with progress("reachable space", self._matrix.shape[0]) as report:
+        n, first, depth, resumed = vectors.shape[1], 0, 4, None
+        with progress("reachable space", n) as report:
             while first < len(useful) and len(self.free):
                 # Several chains share a batch, on the guess that each ends within `depth` steps.
                 starts = vectors[first : first + BLOCK // depth].toarray().astype(np.int64)
                 if resumed is not None:
                     starts[0] = resumed
                 chains = self._chains(starts, depth)
-                new = self._add(chains[:, :depth])
+                new = self._span.add(chains[:, :depth].reshape(-1, n), depth).reshape(-1, depth)
                 useful[first : first + len(new)] |= new[:, 0]
                 if new[-1, -1]:
                     resumed, first = chains[len(new) - 1, depth], first + len(new) - 1
@@ -56,32 +58,10 @@ class KrylovSpace:
         """Return A^k b for k = 0 … depth, indexed by [b, k, node]."""
         chains = np.empty((len(starts), depth + 1, starts.shape[1]), dtype=np.int64)
         chains[:, 0] = starts
-        matrix = self._matrix
         for chain in chains:
             for k in range(depth):
-                _multiply(
-                    matrix.indptr, matrix.indices, matrix.data, chain[k], self._p, chain[k + 1]
-                )
+                chain[k + 1] = times(self._matrix, chain[k], self._p)
         return chains
-
-    def _add(self, chains: np.ndarray) -> np.ndarray:
-        """Add chains, up to the first that is still growing. Mark their independent vectors."""
-        p, (_, depth, n) = self._p, chains.shape
-        vectors = residues(chains.reshape(-1, n), p)
-        rest = vectors.take(self.free, axis=1)
-        subtract_product(rest, vectors.take(self._pivots, axis=1), self._basis, p)
-        columns = row_reduce(rest, len(self.free), depth, p)
-        new = columns >= 0
-        if new.any():
-            keep = np.delete(np.arange(len(self.free)), columns[new])
-            basis = np.empty((self.dimension + new.sum(), len(keep)))
-            old, added = basis[: self.dimension], basis[self.dimension :]
-            self._basis.take(keep, axis=1, out=old, mode="clip")
-            added[:] = rest[np.flatnonzero(new)].take(keep, axis=1)
-            subtract_product(old, self._basis.take(columns[new], axis=1), added, p)
-            self._pivots = np.concatenate([self._pivots, self.free[columns[new]]])
-            self._basis, self.free = basis, self.free[keep]
-        return new.reshape(-1, depth)
 
 
 def count_distinct_eigenvalues(matrix: sparse.csr_array, p: int, enough: int) -> int:
@@ -102,24 +82,6 @@ def count_distinct_eigenvalues(matrix: sparse.csr_array, p: int, enough: int) ->
                 break
             report(count)
     return count
-
-
-@compiled
-def _multiply(
-    indptr: np.ndarray,
-    indices: np.ndarray,
-    data: np.ndarray,
-    x: np.ndarray,
-    p: int,
-    out: np.ndarray,
-) -> None:
-    for i in range(len(x)):
-        total = 0
-        for at in range(np.uint32(indptr[i]), np.uint32(indptr[i + 1])):
-            total += data[at] * x[np.uint32(indices[at])]
-            if total >= 2**62:
-                total %= p
-        out[i] = total % p
 
 
 @compiled
@@ -148,7 +110,7 @@ def _lanczos(
         norm = _dot(this, this, p)
         if norm == 0:
             return step
-        _multiply(indptr, indices, data, this, p, coming)
+        multiply(indptr, indices, data, this, p, coming)
         a = p - _dot(coming, this, p) * inverse(norm, p) % p
         b = p - norm * inverse(_dot(last, last, p), p) % p
         for i in range(len(this)):

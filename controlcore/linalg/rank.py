@@ -1,8 +1,9 @@
 """Exact rank, row basis and kernel: elimination modulo primes, confirmed where it must be.
 
-A prime can only understate a rank, so full rank modulo one prime is a proof. Each component that
-falls short is tried with `N_PRIMES` primes, and keeps its highest rank. docs/architecture.md
-derives the error bound.
+A prime can only understate a rank, so full rank modulo one prime is a proof. So is a rank that the
+pattern of zeros allows no higher, as when one side of a two-mode network is larger. Any other
+component is tried with `N_PRIMES` primes, and keeps its highest rank. docs/architecture.md derives
+the error bound.
 """
 
 from __future__ import annotations
@@ -14,8 +15,9 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
-from controlcore.linalg.blocks import components, groups, submatrix
+from controlcore.linalg.blocks import components, groups, pattern, submatrix, two_sides
 from controlcore.linalg.dense import DenseElimination
+from controlcore.linalg.echelon import TwoModeElimination
 from controlcore.linalg.elimination import DEPENDENT, SparseElimination
 from controlcore.linalg.field import N_PRIMES, PRIME_BITS, Reducer, primes, residue
 from controlcore.support.memory import memory_limit, require_memory
@@ -60,17 +62,33 @@ def _confirm(
     rows, reducer = np.arange(n), Reducer(matrix)
     for trial, p in enumerate(chosen):
         stage = _sparse_stage(reducer.modulo(p), residue(shift, p), p, limit, n + 1)
-        dependent[trial, rows], vectors[trial, rows] = _finish(stage, limit, with_kernel)
+        dependent[trial, rows], vectors[trial, rows] = _finish(
+            stage, limit, with_kernel or (trial == 0 and not shift)
+        )
         if trial == 0:
             if not dependent.any():
                 return rows[:0], dict(zip(chosen, vectors, strict=True))
             component = components(matrix)
-            rows = np.flatnonzero(np.bincount(component, dependent[0])[component])
+            excess = np.bincount(component, dependent[0])
+            if not (with_kernel or shift):
+                excess -= _forced_nullity(matrix, vectors[0] != 0, component)
+            rows = np.flatnonzero(excess[component])
+            dependent[1:] = dependent[0]
+            if not len(rows):
+                break
             reducer = reducer if len(rows) == n else Reducer(submatrix(matrix, rows))
     nullities = np.array([np.bincount(component, mask) for mask in dependent])
     best = nullities.argmin(axis=0)[component]
     vectors[(nullities > nullities.min(axis=0))[:, component]] = 0  # unlucky primes
     return np.flatnonzero(dependent[best, np.arange(n)]), dict(zip(chosen, vectors, strict=True))
+
+
+def _forced_nullity(
+    matrix: sparse.csr_array, chosen: np.ndarray, component: np.ndarray
+) -> np.ndarray:
+    """Prove a lower bound on each component's nullity: s columns within r rows leave s - r."""
+    touched = pattern(matrix) @ chosen.astype(float) > 0
+    return np.maximum(np.bincount(component, chosen) - np.bincount(component, touched), 0)
 
 
 def _sparse_stage(
@@ -93,12 +111,7 @@ def _finish(
     x[dependent] = rng.integers(1, p, dependent.sum())
     active, rest = stage.remainder()
     for rows in sorted(groups(components(rest)), key=len, reverse=True) if len(active) else []:
-        require_memory(
-            DenseElimination.bytes_needed(len(rows)),
-            limit,
-            f"a core or matrix of {len(x):,} nodes leaves a block of {len(rows):,} rows, which",
-        )
-        block = DenseElimination(submatrix(rest, rows), p)
+        block = _dense_stage(submatrix(rest, rows), p, limit, len(x))
         dependent[active[rows[block.dependent]]] = True
         if with_kernel and block.dependent:
             part = np.zeros(len(rows), dtype=np.int64)
@@ -106,6 +119,18 @@ def _finish(
             block.back_substitute(part)
             x[active[rows]] = part
         del block  # before the next one is made
-    if with_kernel:
+    if with_kernel and dependent.any():
         stage.back_substitute(x)
     return dependent, x
+
+
+def _dense_stage(
+    matrix: sparse.csr_array, p: int, limit: int, whole: int
+) -> DenseElimination | TwoModeElimination:
+    n, side = matrix.shape[0], two_sides(matrix)
+    what = f"a core or matrix of {whole:,} nodes leaves a block of {n:,} rows, which"
+    if side is None:
+        require_memory(DenseElimination.bytes_needed(n), limit, what)
+        return DenseElimination(matrix, p)
+    require_memory(TwoModeElimination.bytes_needed(side), limit, what)
+    return TwoModeElimination(matrix, side, p)

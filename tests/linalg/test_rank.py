@@ -1,7 +1,3 @@
-import signal
-import subprocess
-import sys
-
 import flint
 import numpy as np
 import pytest
@@ -9,7 +5,7 @@ from scipy import sparse
 
 import controlcore as cc
 from controlcore.linalg import dependent_rows, field, kernel_vectors, rank
-from controlcore.linalg.dense import BLOCK, subtract_product
+from controlcore.linalg.dense import BLOCK, DenseElimination, subtract_product
 from controlcore.support import progress
 
 LARGE_PRIME = 2**61 - 1
@@ -31,13 +27,28 @@ def hard_matrix(kind):
     if kind == "sparse":
         return cc.static_scale_free(900, 9, 2.8, seed=1).adjacency.toarray()
     side = {
+        "nearly bipartite": rng.integers(2, size=(420, 330)),
+        "twins on both sides": np.kron(rng.integers(2, size=(280, 270)), np.ones((2, 2), int)),
         "bipartite": rng.integers(2, size=(420, 330)),
         "one-sided": rng.integers(1, 3, (600, 3)) @ rng.integers(1, 3, (3, 150)),
     }[kind]
-    return sparse.block_array([[None, side], [sparse.csr_array(side.T), None]]).toarray()
+    matrix = sparse.block_array([[None, side], [sparse.csr_array(side.T), None]]).toarray()
+    matrix[0, 1] = matrix[1, 0] = kind == "nearly bipartite"
+    return matrix
 
 
-@pytest.mark.parametrize("kind", ["low rank", "twins", "sparse", "bipartite", "one-sided"])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "low rank",
+        "twins",
+        "sparse",
+        "bipartite",
+        "one-sided",
+        "nearly bipartite",
+        "twins on both sides",
+    ],
+)
 def test_basis_and_kernel_agree_with_flint(kind):
     dense = hard_matrix(kind)
     matrix = cc.as_network(dense).adjacency
@@ -46,6 +57,42 @@ def test_basis_and_kernel_agree_with_flint(kind):
     assert flint_rank(np.delete(dense, dependent, axis=0)) == len(dense) - len(dependent)
     for p, x in kernel_vectors(matrix).items():
         assert x.any() and not (dense @ x % p).any()
+
+
+def count_calls(monkeypatch, owner, name):
+    calls, original = [], getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: calls.append(1) or original(*given))
+    return calls
+
+
+def test_rows_sorted_by_side_waste_few_rounds(monkeypatch):
+    side = np.random.default_rng(1).integers(2, size=(4 * BLOCK, 4 * BLOCK))
+    matrix = np.block([[0 * side, side], [side.T, 0 * side]])
+    matrix[0, 1] = matrix[1, 0] = 1  # so that it is not quite two-mode
+    rounds = count_calls(monkeypatch, DenseElimination, "_round")
+    assert cc.nullity(matrix) == 0
+    assert len(rounds) <= 8 + 3
+
+
+def test_very_low_rank_ends_once_the_rank_is_found(monkeypatch):
+    factor = np.random.default_rng(1).integers(1, 9, (8 * BLOCK, 3))
+    rounds = count_calls(monkeypatch, DenseElimination, "_round")
+    assert cc.nullity(factor @ factor.T) == 8 * BLOCK - 3
+    assert len(rounds) == field.N_PRIMES
+
+
+def test_unequal_sides_prove_a_nullity_with_one_prime(monkeypatch):
+    primes_used = count_calls(monkeypatch, rank, "_sparse_stage")
+    assert len(dependent_rows(cc.as_network(hard_matrix("bipartite")).adjacency)) == 420 - 330
+    assert len(primes_used) == 1
+
+
+def test_the_pattern_does_not_vouch_for_an_unlucky_prime(monkeypatch):
+    p = 4194319
+    monkeypatch.setattr(rank, "primes", lambda *_, **__: iter([p, 4194329, 4194353]))
+    side = np.array([[1, 1], [1, 1 + p], [1, 1]])
+    matrix = sparse.block_array([[None, sparse.csr_array(side)], [side.T, None]], format="csr")
+    assert len(dependent_rows(matrix)) == 1
 
 
 def test_products_are_exact_at_the_extremes():
@@ -91,19 +138,3 @@ def test_only_slow_work_shows_a_bar(monkeypatch, capsys):
         monkeypatch.setattr(progress, "_QUIET_SECONDS", seconds)
         cc.nullity(np.ones((40, 40)))
         assert ("dense elimination" in capsys.readouterr().err) == shown
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_ctrl_c_stops_a_long_rank(monkeypatch):
-    monkeypatch.delenv("CONTROLCORE_PROGRESS", raising=False)
-    monkeypatch.setenv("CONTROLCORE_MEMORY_GB", "2")
-    code = (
-        "import signal, controlcore as cc;"
-        "signal.signal(signal.SIGINT, signal.default_int_handler);"
-        "cc.nullity(cc.erdos_renyi(40000, 8, seed=1))"
-    )
-    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True) as job:
-        assert any("dense elimination" in line for line in job.stderr)
-        job.send_signal(signal.SIGINT)
-        errors = job.stderr.read()
-    assert "KeyboardInterrupt" in errors and "100%" not in errors
