@@ -78,6 +78,38 @@ def refused(description):
     return f"{timing.answer} at a limit of 4 GB: {timing}"
 
 
+SHAPES = [  # each is timed beside an Erdős–Rényi network of as many nodes and links, if sparse
+    "parts 10000 8 2",
+    "parts 10000 8 2 0.001",
+    "parts 9999 8 3",
+    "affiliation 5200 4800 8",
+    "affiliation 8000 2000 5",
+    "regular 10000 8",
+    "regular 50000 3",
+    "lattice 316 316",
+    "lattice 22 22 22",
+    "lattice 32 32 32",
+    "cliques 100000 20 5",
+    "cliques 10000 1000",
+    "twins 20000 50 4",
+]
+
+
+def shapes():
+    """The nullity of other shapes"""
+    yield "Input", "Nodes", "Links", "Sorted", "Shuffled", "Slower of the two, over Erdős–Rényi"
+    for description in SHAPES:
+        network = make(description)
+        n, degree = network.n_nodes, 2 * network.n_links / network.n_nodes
+        both = [measure("nullity", description + order) for order in ("", " shuffled")]
+        assert both[0].answer == both[1].answer
+        ratio = ""
+        if degree < 10:
+            random = measure("nullity", f"er {n} {degree}").seconds
+            ratio = f"{max(timing.seconds for timing in both) / random:.2g}×"
+        yield description, f"{n:,}", f"{network.n_links:,}", *both, ratio
+
+
 def control():
     """All eigenvalues, inputs and roles"""
     yield "Job", "Input", "Time", "Result"
@@ -143,7 +175,7 @@ def machine():
 
 
 def main(wanted):
-    sections, lines = {f.__name__: f for f in (peers, growth, control, files)}, []
+    sections, lines = {f.__name__: f for f in (peers, growth, shapes, control, files)}, []
     if set(wanted) - set(sections):
         raise SystemExit(f"the sections are {', '.join(sections)}")
 

@@ -14,7 +14,7 @@ from controlcore.control import (
 from controlcore.drivers import driver_nodes, nullity
 from controlcore.generators import erdos_renyi, static_scale_free
 from controlcore.leaf_removal import ControlCore, control_core
-from controlcore.linalg import TooLargeError
+from controlcore.linalg import RoundingWarning, TooLargeError
 from controlcore.network import Network, as_network
 from controlcore.readers import CleaningWarning, ReadError, read_network
 from controlcore.summary import Summary, summarize
@@ -27,6 +27,7 @@ __all__ = [
     "Controllability",
     "Network",
     "ReadError",
+    "RoundingWarning",
     "Summary",
     "TooLargeError",
     "as_network",

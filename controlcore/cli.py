@@ -5,17 +5,21 @@ from __future__ import annotations
 import argparse
 import atexit
 import gc
+import io
 import json
+import math
 import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any, NoReturn
 
 from controlcore import __version__, datasets
 from controlcore.control import NODE_COLUMNS, controllability, node_table
 from controlcore.control.multiplicity import quick_rivals
 from controlcore.export import write_csv
-from controlcore.network import Network
+from controlcore.linalg import RoundingWarning
+from controlcore.network import Network, Tolerance
 from controlcore.readers import FORMATS, read_network
 from controlcore.readers.job import counted
 from controlcore.summary import SHARES, summarize
@@ -29,6 +33,9 @@ _MEANING = (
 def main(argv: list[str] | None = None) -> int:
     """Run the command, and return its exit status: 0, or 2 for bad input."""
     atexit.register(gc.freeze)  # else Python spends a tenth of a short run collecting as it exits
+    for stream in (sys.stdout, sys.stderr):  # escape what the console's encoding lacks
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     parser = _parser()
     options = parser.parse_intermixed_args(argv)
     if options.drivers is not None and len(options.sources) > 1:
@@ -40,7 +47,7 @@ def main(argv: list[str] | None = None) -> int:
                 row, notes = _report(source, options)
             except (ValueError, OSError, MemoryError) as error:
                 cause = str(error) or "out of memory"
-                _say("error", cause if source in cause else f"{source}: {cause}")
+                _say("error", _about(source, cause))
                 continue
             if not options.json and not done:
                 print(
@@ -50,7 +57,7 @@ def main(argv: list[str] | None = None) -> int:
                 json.dumps(row) if options.json else _line(source, width, _cells(row)), flush=True
             )
             for kind, note in notes:
-                _say(kind, note if source in note else f"{source}: {note}")
+                _say(kind, _about(source, note))
             done += 1
     except KeyboardInterrupt:
         _say("error", "interrupted")
@@ -66,22 +73,25 @@ def main(argv: list[str] | None = None) -> int:
 def _report(
     source: str, options: argparse.Namespace
 ) -> tuple[dict[str, Any], list[tuple[str, str]]]:
+    tolerance = options.tolerance
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         network = _load(source, options)
-    notes = [("note", str(warning.message)) for warning in caught]
-    summary = summarize(network)
-    row: dict[str, Any] = {"name": source, **summary.to_dict()}
-    if options.drivers is not None:
-        write_csv(options.drivers, NODE_COLUMNS, node_table(network), inputs=[source])
-    if options.all_eigenvalues:
-        result = controllability(network)
-        row |= result.to_dict()
-        notes.append(("note" if result.settled else "warning", str(result)))
-    else:
-        rivals = quick_rivals(network, summary.nullity)
-        notes += [_rival(*rival, summary.nullity) for rival in rivals.items()]
-    return row, notes
+        summary = summarize(network, tolerance=tolerance)
+        row: dict[str, Any] = {"name": source, **summary.to_dict()}
+        if options.drivers is not None:
+            table = node_table(network, tolerance=tolerance or 0)  # the summary has warned
+            read = "/dev/stdin" if source == "-" else source
+            write_csv(options.drivers, NODE_COLUMNS, table, inputs=[read])
+        if options.all_eigenvalues:
+            result = controllability(network, tolerance=tolerance)
+            row |= result.to_dict()
+            notes = [("note" if result.settled else "warning", str(result))]
+        else:
+            rivals = quick_rivals(network, summary.nullity, tolerance)
+            notes = [_rival(*rival, summary.nullity) for rival in rivals.items()]
+    kinds = ["warning" if each.category is RoundingWarning else "note" for each in caught]
+    return row, [*zip(kinds, (str(each.message) for each in caught), strict=True), *notes]
 
 
 def _load(source: str, options: argparse.Namespace) -> Network:
@@ -92,7 +102,7 @@ def _load(source: str, options: argparse.Namespace) -> Network:
             source, weighted=options.weighted, keep_self_loops=options.keep_self_loops
         )
     return read_network(
-        source,
+        sys.stdin.buffer if source == "-" else source,
         format=options.format,
         weighted=options.weighted,
         keep_self_loops=options.keep_self_loops,
@@ -122,8 +132,22 @@ def _line(name: str, width: int, cells: dict[str, str]) -> str:
     return " ".join([name.ljust(width), *(f"{cell:>8}" for cell in cells.values())])
 
 
+def _about(source: str, message: str) -> str:
+    name = "<stdin>" if source == "-" else source
+    return message if message.startswith(name) else f"{name}: {message}"
+
+
 def _say(kind: str, message: str) -> None:
     print(f"controlcore: {kind}:", *message.splitlines(), file=sys.stderr)
+
+
+def _tolerance(text: str) -> Tolerance:
+    if text == "auto":
+        return "auto"
+    with suppress(ValueError):
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is neither auto nor a number such as 1e-9")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -139,7 +163,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog=f"Datasets, downloaded on first use: {', '.join(datasets.names())}.",
     )
     add = parser.add_argument
-    add("sources", nargs="+", metavar="FILE_OR_DATASET")
+    add("sources", nargs="+", metavar="FILE_OR_DATASET", help="- reads standard input")
     for flag, text in {
         "--json": "print one JSON object a line",
         "--weighted": "use the links' weights",
@@ -150,5 +174,11 @@ def _parser() -> argparse.ArgumentParser:
         add(flag, action="store_true", help=text)
     add("--format", help=f"one of {', '.join(FORMATS)}; found from the content if left out")
     add("--drivers", metavar="OUT.csv", help="save each node's place and role at the eigenvalue 0")
+    add(
+        "--tolerance",
+        metavar="T",
+        type=_tolerance,
+        help="count eigenvalues this close as equal: a number, or auto for computed weights",
+    )
     add("--version", action="version", version=__version__)
     return parser

@@ -11,18 +11,22 @@ import hashlib
 import os
 import tarfile
 import tempfile
+import time
 import warnings
 import zlib
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from controlcore.network import Network
 from controlcore.readers import CleaningWarning, read_network
+from controlcore.support.progress import is_wanted
 
 __all__ = ["Dataset", "DownloadError", "info", "load", "names"]
 
 MAX_BYTES = 2**26  # unpacked; the largest dataset has 4 MB
 TIMEOUT = 30  # seconds of silence from a server
+PAUSES = (1, 4)  # seconds before each further try at an address
 
 
 class DownloadError(OSError):
@@ -147,13 +151,13 @@ def load(
     ... except FileNotFoundError:
     ...     pass  # not fetched yet; load("usa-top-500") would do that
     """
-    path = _locate(info(name), download)
-    with warnings.catch_warnings():
+    with ExitStack() as stack, warnings.catch_warnings():
+        path = _locate(info(name), download, stack)
         warnings.simplefilter("ignore", CleaningWarning)  # the cleaning is part of the definition
         return read_network(path, weighted=weighted, keep_self_loops=keep_self_loops)
 
 
-def _locate(dataset: Dataset, download: bool) -> Path:
+def _locate(dataset: Dataset, download: bool, stack: ExitStack) -> Path:
     remark = ""
     if folder := os.environ.get("CONTROLCORE_DATA"):
         own = Path(folder).expanduser() / dataset.file
@@ -170,6 +174,11 @@ def _locate(dataset: Dataset, download: bool) -> Path:
     )
     if not download:
         raise FileNotFoundError(f"{dataset.title} is not at hand: allow the download, or {cure}")
+    try:
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cached.parent).close()
+    except OSError:  # the cache is read-only, so keep the file just for this call
+        cached = Path(stack.enter_context(tempfile.TemporaryDirectory()), dataset.file)
     failures = []
     for url in dataset.urls:
         try:
@@ -191,7 +200,7 @@ def _cache() -> Path:
 
 def _holds(path: Path, dataset: Dataset) -> bool:
     """Whether the file is the dataset. Copies differ in their line ends, so try both kinds."""
-    if not path.is_file() or path.stat().st_size > MAX_BYTES:
+    if not os.path.isfile(path) or path.stat().st_size > MAX_BYTES:
         return False
     content = path.read_bytes()
     if hashlib.sha256(content).hexdigest() == dataset.sha256:
@@ -201,13 +210,25 @@ def _holds(path: Path, dataset: Dataset) -> bool:
     return any(hashlib.sha256(form).hexdigest() == dataset.sha256 for form in forms)
 
 
-def _download(url: str, dataset: Dataset, target: Path) -> None:
+def _fetch(url: str, target: Path) -> None:
+    """Save an address. Try again after a failure that may pass: any but a refusal."""
     import pooch
 
-    target.parent.mkdir(parents=True, exist_ok=True)
+    for pause in (*PAUSES, None):
+        try:
+            pooch.HTTPDownloader(progressbar=is_wanted(), timeout=TIMEOUT)(url, str(target), None)
+            return
+        except OSError as error:
+            status = getattr(getattr(error, "response", None), "status_code", 500)
+            if pause is None or (400 <= status < 500 and status not in (408, 429)):
+                raise
+            time.sleep(pause)
+
+
+def _download(url: str, dataset: Dataset, target: Path) -> None:
     with tempfile.TemporaryDirectory(dir=target.parent) as folder:
         packed, plain = Path(folder, "packed"), Path(folder, "plain")
-        pooch.HTTPDownloader(progressbar=True, timeout=TIMEOUT)(url, str(packed), None)
+        _fetch(url, packed)
         with open(packed, "rb") as file:
             zipped = file.read(2) == b"\x1f\x8b"  # a server may have unpacked it on the way
         with (gzip.open if zipped else open)(packed, "rb") as stream:

@@ -13,14 +13,16 @@ import numpy as np
 
 from controlcore.leaf_removal import ControlCore, control_core
 from controlcore.linalg import dependent_rows
-from controlcore.network import Graph, Network, as_network
+from controlcore.linalg.rounding import check_rounding
+from controlcore.linalg.spectrum import Rounded, is_exact
+from controlcore.network import Graph, Network, Tolerance, as_network
 from controlcore.network.weights import exact
 
 _MOVED = ["NODE_COLUMNS", "node_roles", "node_table"]
 __all__ = ["driver_nodes", "nullity", *_MOVED]
 
 
-def nullity(graph: Graph, eigenvalue: int | Fraction = 0) -> int:
+def nullity(graph: Graph, eigenvalue: float | Fraction = 0, *, tolerance: Tolerance = None) -> int:
     """Return N - rank(A - λI) exactly: the multiplicity of the eigenvalue λ.
 
     A network needs at least this many inputs, and more if another eigenvalue has a higher
@@ -29,14 +31,24 @@ def nullity(graph: Graph, eigenvalue: int | Fraction = 0) -> int:
     Parameters
     ----------
     graph
-        A `Network`, a networkx graph, a SciPy sparse matrix or a 2-D array.
+        Anything that `as_network` takes.
     eigenvalue
-        An integer or a Fraction. A short float such as 0.5 means that decimal.
+        An integer or a Fraction. A short float such as 0.5 means that decimal. With a tolerance,
+        any real number.
+    tolerance
+        None or 0 is exact. A number counts the eigenvalues within that distance of λ, by dense
+        algebra in floating point. "auto" allows for the rounding of computed weights.
 
     Raises
     ------
     TooLargeError
         If the elimination would pass the memory limit (``CONTROLCORE_MEMORY_GB``).
+
+    Warns
+    -----
+    RoundingWarning
+        With no tolerance, if the weights look computed and "auto" gives another answer, or the
+        network is too large to check.
 
     Examples
     --------
@@ -44,10 +56,12 @@ def nullity(graph: Graph, eigenvalue: int | Fraction = 0) -> int:
     >>> nullity(nx.karate_club_graph()), nullity(nx.complete_graph(5), eigenvalue=-1)
     (10, 4)
     """
-    return len(driver_rows(as_network(graph), eigenvalue))
+    return len(find_drivers(as_network(graph), eigenvalue, tolerance, "nullity"))
 
 
-def driver_nodes(graph: Graph, eigenvalue: int | Fraction = 0) -> list[Hashable]:
+def driver_nodes(
+    graph: Graph, eigenvalue: float | Fraction = 0, *, tolerance: Tolerance = None
+) -> list[Hashable]:
     """Return one smallest set of nodes whose inputs pass the PBH test at one eigenvalue.
 
     Deleting their rows from A - λI leaves a row basis. For λ = 0 they lie in the control core.
@@ -55,7 +69,7 @@ def driver_nodes(graph: Graph, eigenvalue: int | Fraction = 0) -> list[Hashable]
 
     Parameters
     ----------
-    graph, eigenvalue
+    graph, eigenvalue, tolerance
         As for `nullity`.
 
     Examples
@@ -65,14 +79,15 @@ def driver_nodes(graph: Graph, eigenvalue: int | Fraction = 0) -> list[Hashable]
     ['b', 'c']
     """
     network = as_network(graph)
-    return network.labels_at(driver_rows(network, eigenvalue))
+    return network.labels_at(find_drivers(network, eigenvalue, tolerance, "driver_nodes"))
 
 
-def driver_rows(network: Network, eigenvalue: int | Fraction) -> np.ndarray:
-    """Return the row numbers of `driver_nodes`."""
+def driver_rows(network: Network, eigenvalue: float | Fraction) -> np.ndarray:
+    """Return the row numbers of the exact `driver_nodes`."""
     shift = _rational(eigenvalue)
     if shift:  # leaf removal keeps the multiplicity of 0 alone
-        return dependent_rows(network.adjacency, shift)
+        matrix, scale, _ = network.meaning
+        return dependent_rows(matrix, shift / scale)
     return core_driver_rows(control_core(network))
 
 
@@ -83,6 +98,37 @@ def core_driver_rows(core: ControlCore) -> np.ndarray:
     if len(core.linked_rows):
         is_driver[core.linked_rows[dependent_rows(core.linked_matrix)]] = True
     return np.flatnonzero(is_driver)
+
+
+def find_drivers(
+    network: Network,
+    eigenvalue: float | Fraction,
+    tolerance: Tolerance,
+    caller: str,
+    core: ControlCore | None = None,
+) -> np.ndarray:
+    """Return the drivers' rows: within a tolerance, or else exact and checked for rounding."""
+    if not is_exact(tolerance):
+        if not isinstance(eigenvalue, numbers.Real) or not math.isfinite(eigenvalue):
+            raise ValueError(f"eigenvalue={eigenvalue!r} is not a finite real number; pass one")
+        return _rounded(network, eigenvalue, tolerance).dependent_rows(float(eigenvalue))
+    rows = driver_rows(network, eigenvalue) if core is None else core_driver_rows(core)
+    if tolerance is None and network.meaning.computed:
+        check_rounding(
+            _rounded(network, eigenvalue, "auto"),
+            lambda view: view.multiplicity(float(eigenvalue)),
+            len(rows),
+            lambda count: f"the eigenvalue {eigenvalue} has multiplicity {count:,}",
+            f"{caller}(graph" + f", {eigenvalue!r}" * bool(eigenvalue),
+        )
+    return rows
+
+
+def _rounded(network: Network, eigenvalue: float | Fraction, tolerance: Tolerance) -> Rounded:
+    view = Rounded.of(network, tolerance)
+    if eigenvalue == 0 and tolerance == "auto" and not view.has_stray_entries:
+        return view.on(control_core(network).rows)  # leaf removal holds for any weights
+    return view
 
 
 def _rational(eigenvalue: object) -> Fraction:
@@ -97,7 +143,7 @@ def _rational(eigenvalue: object) -> Fraction:
         return exact(eigenvalue)
     raise ValueError(
         f"eigenvalue={eigenvalue!r} is not exact; pass an integer or a fractions.Fraction, "
-        "or use controllability(graph), which covers irrational eigenvalues"
+        'or tolerance="auto", or use controllability(graph), which covers irrational eigenvalues'
     )
 
 

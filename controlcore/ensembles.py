@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-import os
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -15,10 +15,11 @@ from tqdm import tqdm
 from controlcore.leaf_removal import control_core
 from controlcore.network import Graph, Seed
 from controlcore.summary import summarize
+from controlcore.support.progress import is_wanted
 
 __all__ = ["core_sizes", "sweep", "table_row"]
 
-Measure = Callable[[Graph], Mapping[str, Any]]
+Measure = Callable[[Graph], Any]
 
 
 def core_sizes(graph: Graph) -> dict[str, float]:
@@ -54,7 +55,8 @@ def sweep(
     runs
         The samples at each combination.
     measure
-        Maps a sample to a dict of results: `core_sizes`, `table_row` or your own function.
+        Maps a sample to a dict of results, to a result with ``to_dict`` as `summarize` and
+        `controllability` do, or to one number, whose column takes the function's name.
     seed
         Makes the sweep repeatable.
     n_jobs
@@ -90,7 +92,7 @@ def sweep(
         for at in range(0, runs, size)
     )
     rows = []
-    hidden = not progress or os.environ.get("CONTROLCORE_PROGRESS") == "0"
+    hidden = not (progress and is_wanted())
     with tqdm(total=len(points) * runs, unit="network", leave=False, disable=hidden) as bar:
         for batch in Parallel(n_jobs=n_jobs, return_as="generator")(tasks):
             rows += batch
@@ -108,8 +110,23 @@ def _sample(
     rows = []
     for run in runs:
         row = {**point, "run": run}
-        result = measure(model(**point, seed=np.random.default_rng([*key, run])))
+        result = _columns(measure, model(**point, seed=np.random.default_rng([*key, run])))
         if clash := row.keys() & result.keys():
             raise ValueError(f"the measure returns {sorted(clash)}, already columns; rename them")
         rows.append({**row, **result})
     return rows
+
+
+def _columns(measure: Measure, sample: Graph) -> Mapping[str, Any]:
+    result = measure(sample)
+    if hasattr(result, "to_dict"):
+        return result.to_dict()
+    if isinstance(result, Mapping):
+        return result
+    if isinstance(result, numbers.Number):
+        name = getattr(measure, "__name__", "")
+        return {name if name.isidentifier() else "value": result}
+    raise TypeError(
+        f"the measure returns a {type(result).__name__}; make it return a dict of results, as in "
+        'lambda graph: {"drivers": len(cc.driver_nodes(graph))}'
+    )

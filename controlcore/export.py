@@ -6,9 +6,12 @@ import csv
 import io
 import numbers
 import os
+import re
 import shutil
+import sys
 import uuid
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 __all__ = ["csv_text", "write_csv"]
@@ -47,7 +50,8 @@ def write_csv(
     Parameters
     ----------
     path
-        The file to write. An existing one is replaced.
+        The file to write. An existing one is replaced, but a stream such as ``/dev/stdout``, a
+        pipe or a device is written to.
     header, rows
         The columns' names, and the cells of each row.
     inputs
@@ -68,11 +72,16 @@ def write_csv(
     """
     target = Path(os.path.realpath(os.path.expanduser(path)))  # write through a link, and keep it
     for source in map(os.path.expanduser, inputs):
-        if target.exists() and os.path.exists(source) and target.samefile(source):
+        if target.is_file() and os.path.exists(source) and target.samefile(source):
             raise ValueError(f"{path} is the input {source}; choose another name for the output")
     content = csv_text(header, rows).encode("utf-8-sig")
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device is not to be replaced
-        Path(path).write_bytes(content)
+    if (descriptor := _open_stream(os.path.expanduser(path))) is not None:
+        sys.stdout.flush()  # what was printed before stays before
+        with open(descriptor, "wb", closefd=False) as stream:
+            stream.write(content)
+        return
+    if target.exists() and not target.is_file():  # a pipe or device is not to be replaced
+        target.write_bytes(content)
         return
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
@@ -88,6 +97,24 @@ def write_csv(
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _open_stream(path: str) -> int | None:
+    """Return the descriptor through which this process already writes to a path, if it does."""
+    step = os.path.abspath(path)
+    for _ in range(40):  # follow links, as from /dev/stdout, but stop short of the file behind
+        folder, name = os.path.split(step)
+        folder = os.path.realpath(folder)
+        if name.isdigit() and re.fullmatch(rf"/dev/fd|/proc/{os.getpid()}(/task/\d+)?/fd", folder):
+            return int(name)
+        if not os.path.islink(step):
+            break
+        step = os.path.join(folder, os.readlink(step))
+    for descriptor in (1, 2):  # as in: --drivers log >> log
+        with suppress(OSError):
+            if os.path.samestat(os.stat(path), os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def _cell(value: object) -> object:

@@ -59,7 +59,9 @@ class ControlCore:
     @cached_property
     def network(self) -> Network:
         """The core as a `Network`, with the original labels and weights."""
-        return Network(submatrix(self.original.adjacency, self.rows), self.nodes)
+        return Network(
+            submatrix(self.original.adjacency, self.rows), self.nodes, epsilon=self.original.epsilon
+        )
 
     @property
     def n_nodes(self) -> int:
@@ -118,7 +120,7 @@ class ControlCore:
 
     @property
     def linked_matrix(self) -> sparse.csr_array:
-        """The read-only coupling matrix of `linked_rows`: all the algebra that is left to do."""
+        """The read-only matrix of `linked_rows`, in units of ``original.meaning.scale``."""
         return self._linked_part.adjacency
 
     def __repr__(self) -> str:
@@ -145,7 +147,7 @@ class ControlCore:
 
     @cached_property
     def _linked_part(self) -> Network:
-        return Network(submatrix(self.original.adjacency, self.linked_rows))
+        return Network(submatrix(self.original.meaning.matrix, self.linked_rows))
 
     @cached_property
     def _component(self) -> np.ndarray:
@@ -161,7 +163,7 @@ def control_core(graph: Graph, seed: Seed = None) -> ControlCore:
     Parameters
     ----------
     graph
-        A `Network`, a networkx graph, a SciPy sparse matrix or a 2-D array.
+        Anything that `as_network` takes.
     seed
         With a seed each step picks a leaf at random. Without one the order is fixed.
 

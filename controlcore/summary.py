@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 
-from controlcore.drivers import core_driver_rows
+from controlcore.drivers import find_drivers
 from controlcore.leaf_removal import control_core, share
-from controlcore.network import Graph, as_network
+from controlcore.network import Graph, Tolerance, as_network
 from controlcore.support.cards import card
 
 __all__ = ["Summary", "summarize"]
@@ -87,8 +87,10 @@ class Summary:
         )
 
 
-def summarize(graph: Graph) -> Summary:
+def summarize(graph: Graph, *, tolerance: Tolerance = None) -> Summary:
     """Reduce a network to its control core, and count what Table 1 reports.
+
+    `tolerance` applies to the nullity, as in `nullity`.
 
     Examples
     --------
@@ -102,7 +104,7 @@ def summarize(graph: Graph) -> Summary:
     return Summary(
         nodes=network.n_nodes,
         links=network.n_links,
-        nullity=len(core_driver_rows(core)),
+        nullity=len(find_drivers(network, 0, tolerance, "summarize", core)),
         core_nodes=core.n_nodes,
         core_links=core.n_links,
         largest_component=core.largest_component,

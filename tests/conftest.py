@@ -33,3 +33,9 @@ def loopback_only(monkeypatch):
         return look_up(host, *args, **kwargs)
 
     monkeypatch.setattr(socket, "getaddrinfo", guarded)
+
+
+@pytest.fixture(autouse=True)
+def no_notice_of_compiling(monkeypatch):
+    """Which test happens to compile a kernel must not change what it sees printed."""
+    monkeypatch.setattr("controlcore.support.compiled._notice.due", False)

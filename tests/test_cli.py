@@ -1,5 +1,6 @@
 import csv
 import json
+import shlex
 import subprocess
 import sys
 
@@ -66,6 +67,7 @@ def test_drivers_file(tmp_path):
         ["{}", "{}", "--drivers", "x.csv"],
         ["{}", "--format", "x"],
         [],
+        ["{}", "--tolerance", "-1"],
         ["oregon-1", "--format", "gml"],
     ],
 )
@@ -77,3 +79,30 @@ def test_bad_input_is_one_line_and_status_2(arguments, karate, capsys):
     out, err = capsys.readouterr()
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert nx.read_weighted_edgelist(karate).size() == 78
+
+
+def shell(line, folder):
+    command = line.replace("controlcore", f"{shlex.quote(sys.executable)} -m controlcore")
+    return subprocess.run(["bash", "-c", command], cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+@pytest.mark.parametrize("ending", ["/dev/stdout >> log", "/dev/fd/3 3>> log", "log >> log"])
+def test_a_stream_is_written_to_and_not_replaced(karate, tmp_path, ending):
+    (tmp_path / "log").write_text("earlier\n")
+    assert shell(f"controlcore karate.txt --drivers {ending}", tmp_path).returncode == 0
+    lines = (tmp_path / "log").read_text("utf-8").splitlines()
+    assert lines[:2] == ["earlier", "\ufeffnode,in_core,driver,role"]
+    assert len(lines) == 36 + 2 * ("3" not in ending)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+def test_standard_input_and_a_narrow_console(karate, tmp_path):
+    line = (
+        "cp karate.txt 空手.txt; gzip < karate.txt | PYTHONIOENCODING=cp1252 controlcore - 空手.txt"
+    )
+    rows = [row.split()[:4] for row in shell(line, tmp_path).stdout.splitlines()[1:]]
+    assert rows == [["-", "34", "78", "10"], ["\\u7a7a\\u624b.txt", "34", "78", "10"]]
+    assert (
+        "is the input" in shell("controlcore - --drivers karate.txt < karate.txt", tmp_path).stderr
+    )

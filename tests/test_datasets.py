@@ -18,7 +18,8 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
         body = self.server.files.get(self.path)
-        self.send_response(404 if body is None else 200)
+        busy = len(self.server.asked) <= self.server.busy
+        self.send_response(503 if busy else 404 if body is None else 200)
         self.send_header("Content-Length", str(len(body or b"") + self.server.withheld))
         self.end_headers()
         self.wfile.write(body or b"")
@@ -31,13 +32,15 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch, tmp_path):
     """A local server, and one dataset, "toy", whose addresses are all on it."""
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.files, server.asked, server.withheld = {}, [], 0
+        server.files, server.asked, server.withheld, server.busy = {}, [], 0, 0
         base = f"http://127.0.0.1:{server.server_port}"
         urls = f"{base}/toy.txt.gz", f"{base}/all.tar.gz", f"{base}/copy.txt"
         toy = datasets.Dataset("Toy", "toy.txt", "", urls, hashlib.sha256(CONTENT).hexdigest())
         monkeypatch.setattr(datasets, "_DATASETS", {"toy": toy})
         monkeypatch.setattr(datasets, "_cache", lambda: tmp_path / "cache")
         monkeypatch.delenv("CONTROLCORE_DATA", raising=False)
+        monkeypatch.setattr(datasets, "PAUSES", (0, 0))
+        monkeypatch.delenv("CONTROLCORE_PROGRESS", raising=False)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -52,6 +55,20 @@ def test_the_publisher_comes_first_and_is_cached(server, content, capsys):
     assert "100%" in capsys.readouterr().err
     assert datasets.load("toy", weighted=True, download=False).adjacency[0, 1] == 5
     assert server.asked == ["/toy.txt.gz"]
+
+
+def test_a_busy_server_is_tried_again_and_a_refusal_is_not(server, monkeypatch, capsys):
+    monkeypatch.setenv("CONTROLCORE_PROGRESS", "0")
+    server.files["/copy.txt"], server.busy = CONTENT, 4
+    assert datasets.load("toy").n_links == 2
+    assert server.asked == ["/toy.txt.gz"] * 3 + ["/all.tar.gz"] * 2 + ["/copy.txt"]
+    assert capsys.readouterr().err == ""
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(server, tmp_path):
+    (tmp_path / "cache").touch()
+    server.files["/copy.txt"] = CONTENT
+    assert datasets.load("toy").n_links == 2
 
 
 def test_a_member_of_an_archive(server):

@@ -51,3 +51,14 @@ def test_simulation_meets_theory(capsys, monkeypatch):
 def test_an_empty_sweep_is_refused():
     with pytest.raises(ValueError, match="at least one value"):
         sweep(cc.erdos_renyi, n=10, mean_degree=[])
+
+
+def test_the_librarys_own_functions_serve_as_measures():
+    def run(measure):
+        return sweep(cc.erdos_renyi, n=40, mean_degree=2, runs=3, seed=1, n_jobs=1, measure=measure)
+
+    assert run(cc.summarize).equals(run(table_row))
+    assert run(cc.nullity).nullity.equals(run(table_row).nullity)
+    assert (run(cc.controllability).n_inputs >= run(cc.nullity).nullity).all()
+    with pytest.raises(TypeError, match="returns a list"):
+        run(cc.driver_nodes)

@@ -1,8 +1,10 @@
+import io
 import pickle
 import subprocess
 import sys
 from fractions import Fraction
 
+import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -109,7 +111,7 @@ def test_importing_the_library_loads_no_plotting_and_no_jupyter():
     code = "import sys, controlcore as cc; cc.theory, cc.ensembles; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "controlcore.theory" in loaded
-    assert not {"matplotlib", "IPython", "ipywidgets", "anywidget"} & set(loaded)
+    assert not {"matplotlib", "IPython", "ipywidgets", "anywidget", "igraph"} & set(loaded)
 
 
 def test_rows_and_labels_lead_to_each_other():
@@ -123,3 +125,48 @@ def test_rows_and_labels_lead_to_each_other():
         network.rows_of(["z"])
     with pytest.raises(IndexError):
         cc.as_network(np.eye(2)).labels_at([2])
+
+
+@pytest.mark.parametrize("weight", [None, "weight"])
+def test_igraph_graphs_and_tables_of_links_give_networkxs_network(weight):
+    graph = nx.les_miserables_graph()
+    graph.add_edge("Myriel", "Myriel", weight=0.5)
+    links = nx.to_pandas_edgelist(graph)
+    for form in [
+        igraph.Graph.TupleList(links.itertuples(index=False), weights=True),
+        links,
+        links[["weight", "target", "source"]].assign(year=1862),
+        links.set_axis(["x", "y", "weight"], axis=1),
+    ]:
+        ours = cc.as_network(form, weight=weight).to_networkx()
+        assert nx.utils.graphs_equal(ours, cc.as_network(graph, weight=weight).to_networkx())
+    assert cc.nullity(igraph.Graph.Famous("Zachary")) == 10
+
+
+def test_small_tables_of_links_are_not_taken_for_matrices():
+    assert cc.as_network(pd.DataFrame([("a", "b"), ("b", "c")])).labels == ("a", "b", "c")
+    assert cc.as_network(pd.DataFrame([(5, 6), (6, 5), (6, 7)])).n_links == 2
+    assert cc.as_network(pd.DataFrame([(0, 1), (1, 0)])).adjacency[0, 1] == 1
+
+
+@pytest.mark.parametrize(
+    ("graph", "message"),
+    [
+        (igraph.Graph([(0, 1)], directed=True), "as_undirected"),
+        (igraph.Graph([(0, 1)], vertex_attrs={"name": ["a", "a"]}), "share one"),
+        (pd.DataFrame({"source": ["a", None], "target": ["b", "c"]}), "row 1 lacks an end"),
+        (pd.DataFrame({"source": ["a"], "target": ["b"], "Type": ["Directed"]}), "directed"),
+        (pd.DataFrame({"x": [0.5, 1, 2], "y": [1.5, 2, 3]}), "not clearly"),
+        (pd.DataFrame({"tea": [1, 0, 1], "ball": [0, 1, 1]}, index=list("abc")), "not clearly"),
+        (pd.DataFrame({"0": [0, 1], "1": [1, 0]}), "not clearly"),
+        (pd.DataFrame(np.ones((5, 3), int)), "not clearly"),
+    ],
+)
+def test_doubtful_objects_are_refused(graph, message):
+    with pytest.raises(ValueError, match=message):
+        cc.as_network(graph)
+
+
+@pytest.mark.parametrize("stream", [io.StringIO("a Zoë\n"), io.BytesIO("a Zoë\n".encode())])
+def test_an_open_file_is_read_and_left_open(stream):
+    assert cc.read_network(stream).labels == ("a", "Zoë") and not stream.closed

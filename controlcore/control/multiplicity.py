@@ -8,7 +8,7 @@ If a gap is left and the network is of moderate size, random inputs are counted 
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any, TypeAlias
@@ -18,12 +18,15 @@ from scipy import sparse
 
 from controlcore.control.bounds import UntestedBound
 from controlcore.drivers import driver_rows
-from controlcore.linalg import TooLargeError, nullity_may_exceed
-from controlcore.linalg.blocks import components, groups, submatrix
+from controlcore.leaf_removal import control_core
+from controlcore.linalg import TooLargeError, dependent_rows, nullity_may_exceed
+from controlcore.linalg.blocks import components, submatrix
 from controlcore.linalg.dense import BLOCK
 from controlcore.linalg.field import N_PRIMES, Reducer, primes
 from controlcore.linalg.krylov import KrylovSpace
-from controlcore.network import Graph, Network, as_network
+from controlcore.linalg.rounding import check_rounding
+from controlcore.linalg.spectrum import Rounded, is_exact
+from controlcore.network import Graph, Network, Tolerance, as_network
 from controlcore.network.weights import exact
 from controlcore.support.cards import card
 
@@ -88,12 +91,14 @@ class Controllability:
         return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def controllability(graph: Graph) -> Controllability:
+def controllability(graph: Graph, *, tolerance: Tolerance = None) -> Controllability:
     """Return the fewest input signals that can control the network, N_D, and what sets it.
 
     N_D is the largest multiplicity of any eigenvalue, irrational ones included. Counts are exact:
     eigenvalues that are merely close are not merged. The result is always settled up to 12,000
     nodes, memory allowing. Beyond that it may be a range, and says so.
+
+    With a `tolerance`, as for `nullity`, eigenvalues that close to one value count as equal.
 
     Examples
     --------
@@ -106,33 +111,64 @@ def controllability(graph: Graph) -> Controllability:
     network = as_network(graph)
     if network.n_nodes == 0:
         return Controllability(0, None, 0)
-    matrix = network.adjacency
+    if not is_exact(tolerance):
+        return _within(Rounded.of(network, tolerance))
+    matrix, scale, computed = network.meaning
+    result = _exactly(matrix)
+    if tolerance is None and computed:
+        check_rounding(
+            Rounded.of(network),
+            lambda view: _within(view).n_inputs,
+            result.n_inputs,
+            lambda count: f"N_D is {count:,}",
+            "controllability(graph",
+        )
+    if result.eigenvalue is None:
+        return result
+    value = result.eigenvalue * scale
+    return replace(result, eigenvalue=_as_number(value) if isinstance(value, Fraction) else value)
+
+
+def _within(view: Rounded) -> Controllability:
+    values = view.eigenvalues()
+    best = max(view.clusters(values), key=lambda c: (c.stop - c.start, -abs(values[c.start])))
+    low, high = values[best.start], values[best.stop - 1]
+    value: int | Fraction | float = float(low + high) / 2
+    short = Fraction(float(value)).limit_denominator(100)
+    no_chance = short == 0 or view.tolerance * short.denominator**2 < 1e-3
+    if no_chance and max(high - short, short - low) <= view.tolerance:
+        value = _as_number(short)
+    return Controllability(best.stop - best.start, value, best.stop - best.start)
+
+
+def _exactly(matrix: sparse.csr_array) -> Controllability:
     component = components(matrix)
     is_small = np.bincount(component)[component] <= _SMALL
     found = _factor_components(submatrix(matrix, np.flatnonzero(is_small)))
     upper = 0
     if not is_small.all():
-        upper = _search(Network(submatrix(matrix, np.flatnonzero(~is_small))), found)
+        upper = _search(submatrix(matrix, np.flatnonzero(~is_small)), found)
     best = max(+found, key=lambda value: (found[value], _simplicity(value)), default=None)
     lower = 1 if best is None else found[best]
     upper = max(lower, upper)
-    if lower < upper and network.n_nodes <= MAX_DENSE_NODES:
+    if lower < upper and len(component) <= MAX_DENSE_NODES:
         upper = _count_random_inputs(matrix, lower)
         if upper > lower:
-            return Controllability(upper, _locate(network, upper), upper)
+            return Controllability(upper, _locate(matrix, upper), upper)
     if best is None:
-        return Controllability(
-            1, _locate(network, 1) if len(component) <= _LOCATED else None, upper
-        )
+        return Controllability(1, _locate(matrix, 1) if len(component) <= _LOCATED else None, upper)
     return Controllability(lower, _as_number(best), upper)
 
 
-def quick_rivals(network: Network, at_zero: int) -> dict[int, int | None]:
+def quick_rivals(network: Network, at_zero: int, tolerance: Tolerance) -> dict[int, int | None]:
     """Return the multiplicities of -1 and 1, if above `at_zero`. None: too large to tell soon."""
     rivals: dict[int, int | None] = {}
+    matrix, scale, _ = network.meaning
     for value in (-1, 1):
         try:
-            if nullity_may_exceed(network.adjacency, Fraction(value), at_zero, _QUICK_BYTES):
+            if not is_exact(tolerance):
+                rivals[value] = Rounded.of(network, tolerance).multiplicity(value)
+            elif nullity_may_exceed(matrix, value / scale, at_zero, _QUICK_BYTES):
                 rivals[value] = len(driver_rows(network, value))
         except TooLargeError:
             rivals[value] = None
@@ -166,13 +202,13 @@ def _factor_components(matrix: sparse.csr_array) -> Counter[Eigenvalue]:
     return found
 
 
-def _search(large: Network, found: Counter[Eigenvalue]) -> int:
+def _search(large: sparse.csr_array, found: Counter[Eigenvalue]) -> int:
     """Add the large components' likely eigenvalues to `found`, and bound all untested ones."""
-    bound = UntestedBound(large.adjacency)
+    bound = UntestedBound(large)
     popular = [value for value, _ in found.most_common(3) if isinstance(value, Fraction)]
-    for value in dict.fromkeys(_likely_eigenvalues(large.adjacency) + popular):
+    for value in dict.fromkeys(_likely_eigenvalues(large) + popular):
         try:
-            bound.tested[value] = len(driver_rows(large, value))
+            bound.tested[value] = _multiplicity(large, value)
         except TooLargeError:
             if value == 0:
                 raise
@@ -184,6 +220,14 @@ def _search(large: Network, found: Counter[Eigenvalue]) -> int:
         if bound.cheap() <= goal:
             return elsewhere + bound.cheap()
     return elsewhere + bound.by_lanczos(goal)
+
+
+def _multiplicity(matrix: sparse.csr_array, value: Fraction) -> int:
+    """Return `nullity` for a part of `Network.meaning`, whose weights are taken as they stand."""
+    if value:
+        return len(dependent_rows(matrix, value))
+    core = control_core(Network(matrix))
+    return len(core.isolated_rows) + len(dependent_rows(submatrix(matrix, core.linked_rows)))
 
 
 def _likely_eigenvalues(matrix: sparse.csr_array) -> list[Fraction]:
@@ -212,18 +256,14 @@ def _count_random_inputs(matrix: sparse.csr_array, lower: int) -> int:
     return fewest
 
 
-def _locate(network: Network, multiplicity: int) -> int | Fraction | float:
+def _locate(matrix: sparse.csr_array, multiplicity: int) -> int | Fraction | float:
     """Find, in floating point, an eigenvalue known to have this multiplicity."""
-    matrix = network.adjacency
-    blocks = (
-        submatrix(matrix, rows).astype(float).toarray() for rows in groups(components(matrix))
-    )
-    values = np.sort(np.concatenate([np.linalg.eigvalsh(block) for block in blocks]))[::-1]
+    values = Rounded.of(Network(matrix)).eigenvalues()[::-1]
     spread = values[: len(values) - multiplicity + 1] - values[multiplicity - 1 :]
     value = float(values[spread.argmin()])
     short = Fraction(f"{value:.8g}")
     plausible = abs(short - value) < 1e-12 * abs(values).max()
-    if plausible and len(driver_rows(network, short)) == multiplicity:
+    if plausible and _multiplicity(matrix, short) == multiplicity:
         return _as_number(short)
     return value
 

@@ -6,22 +6,24 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from controlcore.drivers import core_driver_rows
+from controlcore.drivers import find_drivers
 from controlcore.leaf_removal import control_core
 from controlcore.linalg import kernel_vectors
 from controlcore.linalg.field import Reducer, inverse
-from controlcore.network import Graph, Network, as_network
+from controlcore.linalg.spectrum import Rounded, is_exact
+from controlcore.network import Graph, Network, Tolerance, as_network
 from controlcore.support.compiled import compiled
 
 NODE_COLUMNS = ("node", "in_core", "driver", "role")
 _ROLES = np.array(["never", "sometimes", "always"], dtype=object)
 
 
-def node_roles(graph: Graph) -> dict[Hashable, str]:
+def node_roles(graph: Graph, *, tolerance: Tolerance = None) -> dict[Hashable, str]:
     """Say of each node whether it is "always", "sometimes" or "never" a driver at eigenvalue 0.
 
     A node is in every driver set if it has no link, and in none if each kernel vector of A
     vanishes on it. This covers all driver sets, not only those in the control core.
+    `tolerance` is as for `nullity`.
 
     Examples
     --------
@@ -30,11 +32,20 @@ def node_roles(graph: Graph) -> dict[Hashable, str]:
     {0: 'sometimes', 1: 'never', 2: 'sometimes'}
     """
     network = as_network(graph)
-    role = _kernel_support(network).astype(np.int8) + (network.degrees == 0)
+    if is_exact(tolerance):
+        if tolerance is None and network.meaning.computed:
+            find_drivers(network, 0, None, "node_roles")  # for its warning
+        role = _kernel_support(network).astype(np.int8) + (network.degrees == 0)
+    else:
+        view, role = Rounded.of(network, tolerance), np.zeros(network.n_nodes, dtype=np.int8)
+        role[view.support(0)] = 1
+        role[abs(view.matrix).sum(axis=1) <= view.tolerance] = 2
     return dict(zip(network.labels, _ROLES[role].tolist(), strict=True))
 
 
-def node_table(graph: Graph) -> list[tuple[Hashable, bool, bool, str]]:
+def node_table(
+    graph: Graph, *, tolerance: Tolerance = None
+) -> list[tuple[Hashable, bool, bool, str]]:
     """Return a row for each node: its label, whether it is in the core and a driver, its role.
 
     Examples
@@ -45,13 +56,15 @@ def node_table(graph: Graph) -> list[tuple[Hashable, bool, bool, str]]:
     """
     network = as_network(graph)
     core = control_core(network)
-    inside, drivers = set(core.nodes), set(network.labels_at(core_driver_rows(core)))
-    return [(v, v in inside, v in drivers, role) for v, role in node_roles(network).items()]
+    drivers = set(network.labels_at(find_drivers(network, 0, tolerance, "node_table", core)))
+    inside, roles = set(core.nodes), node_roles(network, tolerance=tolerance or 0)
+    return [(v, v in inside, v in drivers, role) for v, role in roles.items()]
 
 
 def _kernel_support(network: Network) -> np.ndarray:
     """Mark where some kernel vector is non-zero, by lifting random ones from the core."""
-    core, reducer = control_core(network), Reducer(network.adjacency)
+    core, whole = control_core(network), network.meaning.matrix
+    reducer = Reducer(whole)
     support = np.zeros(network.n_nodes, dtype=bool)
     for p, part in kernel_vectors(core.linked_matrix).items():
         x = np.zeros(network.n_nodes, dtype=np.int64)
@@ -61,7 +74,7 @@ def _kernel_support(network: Network) -> np.ndarray:
         )
         matrix = reducer.modulo(p)
         if not _lift(x, core.removed_rows, matrix.indptr, matrix.indices, matrix.data, p):
-            return np.any(list(kernel_vectors(network.adjacency).values()), axis=0)
+            return np.any(list(kernel_vectors(whole).values()), axis=0)
         support |= x != 0
     return support
 

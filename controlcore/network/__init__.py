@@ -3,6 +3,6 @@
 from controlcore.network.build import from_links
 from controlcore.network.convert import as_network
 from controlcore.network.model import Network
-from controlcore.network.types import Graph, Matrix, Seed
+from controlcore.network.types import Graph, Matrix, Seed, Tolerance
 
-__all__ = ["Graph", "Matrix", "Network", "Seed", "as_network", "from_links"]
+__all__ = ["Graph", "Matrix", "Network", "Seed", "Tolerance", "as_network", "from_links"]

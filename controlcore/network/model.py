@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
+from controlcore.network.weights import DOUBLE, Meaning, interpret
+
 if TYPE_CHECKING:
     import networkx as nx
 
@@ -28,7 +30,14 @@ class Network:
     <Network: 2 nodes, 1 links>
     """
 
-    def __init__(self, matrix: sparse.csr_array, labels: Sequence[Hashable] | None = None) -> None:
+    def __init__(
+        self,
+        matrix: sparse.csr_array,
+        labels: Sequence[Hashable] | None = None,
+        *,
+        epsilon: float = DOUBLE,
+    ) -> None:
+        self._epsilon = epsilon
         n = matrix.shape[0]
         require_indexable(n, matrix.nnz)
         labels = range(n) if labels is None else labels
@@ -43,7 +52,7 @@ class Network:
         self._loops = np.flatnonzero(matrix.diagonal())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Network, (self.adjacency, self._labels)
+        return Network, (self.adjacency, self._labels), {"_epsilon": self._epsilon}
 
     @property
     def labels(self) -> Sequence[Hashable]:
@@ -66,6 +75,16 @@ class Network:
         matrix = sparse.csr_array(self._arrays, shape=(self.n_nodes, self.n_nodes))
         matrix.has_canonical_format = True
         return matrix
+
+    @property
+    def epsilon(self) -> float:
+        """The precision in which the weights were given: 2**-52, or more for narrower floats."""
+        return self._epsilon
+
+    @property
+    def meaning(self) -> Meaning:
+        """The exact `matrix` and `scale` that the weights mean, and if they look `computed`."""
+        return self._meaning._replace(matrix=sparse.csr_array(self._meaning.matrix))
 
     @property
     def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
@@ -103,6 +122,10 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network: {self.n_nodes:,} nodes, {self.n_links:,} links>"
+
+    @cached_property
+    def _meaning(self) -> Meaning:
+        return interpret(self.adjacency, self._epsilon)
 
     @cached_property
     def _row_of(self) -> dict[Hashable, int]:

@@ -10,6 +10,7 @@ import os
 import re
 import warnings
 from pathlib import Path
+from typing import IO, Any
 
 from controlcore.network import Network
 from controlcore.readers.arrays import read_mat, read_npz
@@ -62,7 +63,7 @@ _PREAMBLE = re.compile(
 
 
 def read_network(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | IO[bytes] | IO[str],
     *,
     format: str | None = None,
     weighted: bool = False,
@@ -75,7 +76,8 @@ def read_network(
     ----------
     path
         An edge list or adjacency matrix (text or .xlsx), or a Pajek, GML, GraphML, GEXF, Matrix
-        Market, MATLAB or .npz file. It may be compressed, or in an archive.
+        Market, MATLAB or .npz file. It may be compressed, or in an archive. An open file is
+        read from where it stands, and left open.
     format
         One of `FORMATS`, where the content leaves doubt. A colon and a name after it choose a
         sheet, variable or member of an archive, as in ``"mat:A"`` or ``"auto:edges.csv"``.
@@ -114,9 +116,18 @@ def read_network(
     kind, _, part = (format or "auto").partition(":")
     if (kind := kind.lower()) not in FORMATS:
         raise ValueError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
-    job = Job(os.fspath(path), kind, part, weighted, keep_self_loops, symmetrize)
+    is_open = not isinstance(path, str | bytes | os.PathLike)
+    source: Any = path if is_open else Path(os.fsdecode(path)).expanduser()  # type: ignore[arg-type]
+    job = Job(
+        str(getattr(path, "name", "<stream>") if is_open else path),
+        kind,
+        part,
+        weighted,
+        keep_self_loops,
+        symmetrize,
+    )
     try:
-        links = _read(Path(path).expanduser(), job)
+        links = _read(source, job)
         if job.part:
             raise ReadError(f"it has no part {show(job.part)}; correct the name after the colon")
         network = clean(links, job)
@@ -131,7 +142,7 @@ def read_network(
     return network
 
 
-def _read(path: Path, job: Job) -> Links:
+def _read(path: Path | IO[Any], job: Job) -> Links:
     data, binary = unpack(path, job)
     suffixes = Path(job.name.lower()).suffixes[-2:]
     if job.format == "auto" and ".mat" in suffixes and b"\0" in data[:20]:

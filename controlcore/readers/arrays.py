@@ -61,7 +61,7 @@ def _links(variables: dict[str, Any], job: Job) -> Links:
     if matrix.dtype.kind == "c" and not job.weighted:
         matrix = abs(matrix)
     try:
-        entries = as_matrix(matrix).tocoo()
+        entries = as_matrix(matrix)[0].tocoo()
     except ValueError as error:
         raise ReadError(f"in {name}, {error}") from None
     return Links(range(n), entries.row, entries.col, entries.data, directed=True)

@@ -12,7 +12,7 @@ import tarfile
 import zipfile
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from controlcore.readers.job import (
     FREE_BYTES,
@@ -39,14 +39,16 @@ BYTE_ORDER_MARKS = {
 }
 
 
-def unpack(path: Path, job: Job) -> tuple[bytes, str | None]:
+def unpack(path: Path | IO[Any], job: Job) -> tuple[bytes, str | None]:
     """Return a file's innermost content, and its format if that is a binary one."""
-    if path.is_dir():
+    if not isinstance(path, Path):
+        data = _drain(path, job)
+    elif path.is_dir():
         raise ReadError("this is a folder; name the network's file in it")
-    size = path.stat().st_size
-    job.check_size(size)
-    with open(path, "rb") as file:
-        data = file.read() if size else _drain(file, job)  # a pipe has no size
+    else:
+        job.check_size(size := path.stat().st_size)
+        with open(path, "rb") as file:
+            data = file.read() if size else _drain(file, job)  # a pipe has no size
     job.max_bytes = min(MAX_BYTES, max(FREE_BYTES, MAX_RATIO * len(data)))
     for _ in range(MAX_LAYERS + 1):
         if kind := next((k for k, (mark, _) in COMPRESSIONS.items() if re.match(mark, data)), ""):
@@ -118,6 +120,6 @@ def _member(names: list[str], job: Job) -> str:
 def _drain(stream: Any, job: Job) -> bytes:
     content = io.BytesIO()
     while chunk := stream.read(2**22):
-        content.write(chunk)
+        content.write(chunk.encode() if isinstance(chunk, str) else chunk)
         job.check_size(content.tell())
     return content.getvalue()

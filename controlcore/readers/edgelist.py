@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from controlcore.readers.headers import THING, WEIGHT, is_aside, named_ends, plain, words
+from controlcore.network.headers import THING, WEIGHT, is_aside, named_ends, plain, words
 from controlcore.readers.job import Job, ReadError, check_nodes, show, use
 from controlcore.readers.links import WEIGHTED, Links
 from controlcore.readers.table import SAMPLE, Table

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from controlcore.network.headers import named_ends, plain
 from controlcore.readers.edgelist import (
     MAX_TITLE,
     NO_HEADER,
@@ -16,7 +17,6 @@ from controlcore.readers.edgelist import (
     read_adjlist,
     read_edgelist,
 )
-from controlcore.readers.headers import named_ends, plain
 from controlcore.readers.job import Job, ReadError, show, use
 from controlcore.readers.links import Links, name_nodes
 from controlcore.readers.table import SAMPLE, Table

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from controlcore.network.headers import named_ends
 from controlcore.readers.bulk import plain_columns
-from controlcore.readers.headers import named_ends
 from controlcore.readers.job import Job, ReadError, counted, decoding, show
 from controlcore.readers.values import INTEGER, Column, as_texts, is_number
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
+import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
 
-_CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 class TooLargeError(MemoryError):
@@ -23,11 +26,38 @@ def memory_limit() -> int:
         except (ValueError, OverflowError):
             pass
         raise ValueError(f"CONTROLCORE_MEMORY_GB is {setting!r}; set it to a number such as 8")
-    free = psutil.virtual_memory().available
-    for path in map(Path, _CONTAINER_LIMITS):  # psutil sees the host, not a container
-        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
-            free = min(free, max(int(text) - psutil.Process().memory_info().rss, 0))
-    return free // 2
+    return max(min([psutil.virtual_memory().available, *_under_ulimits(), *_in_groups()]), 0) // 2
+
+
+def _under_ulimits() -> Iterator[int]:
+    """Yield the room under ``ulimit -v`` and ``ulimit -d``."""
+    if sys.platform == "linux":
+        process = psutil.Process()
+        for kind, used in ((psutil.RLIMIT_AS, "vms"), (psutil.RLIMIT_DATA, "data")):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                yield limit - getattr(process.memory_info(), used)
+
+
+def _in_groups() -> Iterator[int]:
+    """Yield the room in each control group that holds this process. psutil sees only the host."""
+    for line in _text(_OWN_GROUPS).splitlines():
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        # Version 2 names no controller. Cached files count as used, but give way, so skip them.
+        name, field = ("limit_in_bytes", "total_rss") if controllers else ("max", "anon")
+        inner = Path(group.lstrip("/"))
+        for folder in (_GROUPS / controllers / part for part in (inner, *inner.parents)):
+            if (limit := _text(folder / f"memory.{name}").strip()).isdigit():
+                used = re.search(rf"(?m)^{field} (\d+)", _text(folder / "memory.stat"))
+                yield int(limit) - (int(used[1]) if used else psutil.Process().memory_info().rss)
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text()
+    except OSError:
+        return ""
 
 
 def require_memory(needed: int, limit: int, what: str) -> None:

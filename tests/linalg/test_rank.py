@@ -119,7 +119,7 @@ def test_primes_are_prime_and_depend_on_the_matrix():
 
 def test_extreme_decimals():
     assert cc.nullity([[1e-300, 1e-150], [1e-150, 1.0]]) == 1
-    assert cc.nullity([[1.0, 1.0], [1.0, 1.0000000000000002]]) == 0
+    assert cc.nullity([[1.0, 1.0], [1.0, 1.0000000000001]]) == 0
 
 
 def test_a_core_too_large_is_refused_with_size_limit_and_cure(monkeypatch):

@@ -112,14 +112,17 @@ def test_a_chapter_reads_well_and_its_explorer_is_live(page, lab, chapter):
 
 
 def test_an_uploaded_file_is_analysed(page, lab, tmp_path):
-    (tmp_path / "star.csv").write_text("source,target\nhub,<b>a</b>\nhub,<i>b</i>\nhub,c\n")
+    padding = f"# {'x' * 97}\n" * 250_000  # far more than one message to a kernel may hold
+    links = f"source,target\nhub,<b>a</b>\nhub,<i>b</i>\n{padding}hub,c\n"
+    (tmp_path / "star.csv").write_text(links)
     page.goto(lab("10-your-own-network"))
     run(page, "notebook:run-all-cells")
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Network file").click()
     chooser.value.set_files(tmp_path / "star.csv")
-    expect(page.locator(".jp-Notebook")).to_contain_text("Read 4 nodes and 3 links")
+    expect(page.locator(".jp-Notebook")).to_contain_text("Read 4 nodes and 3 links", timeout=60_000)
     page.locator(".jp-CodeCell .cm-line", has_text="PATH = None").click()
     run(page, "notebook:run-all-below")
     expect(page.locator(".jp-Notebook")).to_contain_text("N_D = 2, set by the eigenvalue 0")
+    expect(page.locator(".jp-Notebook")).to_contain_text("Analysing star.csv")
     expect(page.locator(".cc-table td", has_text="<i>b</i>")).to_be_visible()

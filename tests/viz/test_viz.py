@@ -1,5 +1,4 @@
 import io
-from datetime import datetime
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -57,16 +56,24 @@ def test_the_input_explorer_holds_the_kalman_rank_of_each_choice():
         viz.input_explorer(nx.path_graph(11))
 
 
-def test_a_failed_upload_does_not_fall_back_to_the_example():
-    def choose(name, content):
-        about = {"type": "text/csv", "size": len(content), "last_modified": datetime(2000, 1, 1)}
-        upload._button.value = [{"name": name, "content": content, **about}]
+def test_a_failed_or_unfinished_upload_does_not_fall_back_to_the_example():
+    def send(*pieces, **message):
+        upload._receive(None, {"id": "1"} | message, pieces)
 
-    upload = viz.Upload()
-    assert upload.network(default=nx.path_graph(2)).n_nodes == 2
-    choose("a.csv", b"a,b\nb,c\nc,d\n")
-    assert upload.network(default=nx.path_graph(2)).n_nodes == 4
-    choose("<b>.csv", b"")
+    upload, example = viz.Upload(), nx.path_graph(2)
+    assert upload.network(example).n_nodes == 2 and upload.filename is None
+    send(name="a.csv", size=12)
+    send(b"a,b\nb,")
+    with pytest.raises(ValueError, match="only 50% of a.csv"):
+        upload.network(example)
+    send(b"from an earlier choice", id="0")
+    send(b"c\nc,d\n")
+    assert upload.network(example).n_nodes == 4
+    send(name="<b>.csv", size=0)
     assert "&lt;b&gt;.csv" in upload._status.value
-    with pytest.raises(ValueError, match="not read"):
-        upload.network(default=nx.path_graph(2))
+    with pytest.raises(ValueError, match="not read.*empty"):
+        upload.network(example)
+    send(name="a.csv", size=12)
+    send(error="gone")
+    with pytest.raises(ValueError, match=r"could not be sent \(gone\)"):
+        upload.network(example)

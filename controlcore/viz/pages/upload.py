@@ -3,60 +3,102 @@
 from __future__ import annotations
 
 import html
-import tempfile
+import io
 import warnings
-from pathlib import Path
+from importlib.resources import files
 from typing import Any
 
+import anywidget
 import ipywidgets
 
 from controlcore.network import Graph, Network, as_network
 from controlcore.readers import read_network
+from controlcore.readers.job import MAX_BYTES
 
 _STILL = "In JupyterLab, an upload button appears here."
+
+
+class _Button(anywidget.AnyWidget):
+    _esm = files(__package__).joinpath("upload.js").read_text("utf-8")
+
+
+class _File(io.BytesIO):
+    """A file as far as it has arrived."""
+
+    def __init__(self, id: str, name: str, size: int) -> None:
+        self.id, self.name, self.size, self.received = id, name, size, 0
 
 
 class Upload(ipywidgets.VBox):
     """An upload button, with `read_network`'s options."""
 
     def __init__(self) -> None:
-        self._network: Network | None = None
-        self._button = ipywidgets.FileUpload(description="Network file", layout={"width": "auto"})
+        self._file: _File | None = None
+        self._outcome: Network | str = ""  # the network, or why there is none
+        self._button = _Button()
         self._options = {
             name: ipywidgets.Checkbox(description=name, indent=False, layout={"width": "auto"})
             for name in ("weighted", "keep_self_loops", "symmetrize")
         }
         self._status = ipywidgets.HTML()
-        controls = [self._button, *self._options.values()]
-        super().__init__([ipywidgets.HBox(controls), self._status])
-        for control in controls:
-            control.observe(self._read, "value")
+        super().__init__([ipywidgets.HBox([self._button, *self._options.values()]), self._status])
+        self._button.on_msg(self._receive)
+        for box in self._options.values():
+            box.observe(self._read, "value")
+
+    @property
+    def filename(self) -> str | None:
+        """The name of the file that was chosen, or None."""
+        return None if self._file is None else self._file.name
 
     def network(self, default: Graph) -> Network:
-        """Return the uploaded network, or `default` if no file was chosen."""
-        if not self._button.value:
+        """Return the uploaded network. `default` stands in only if no file was ever chosen."""
+        if self._file is None:
             return as_network(default)
-        if self._network is None:
-            raise ValueError("the uploaded file was not read; see the message under the button")
-        return self._network
+        if isinstance(self._outcome, str):
+            raise ValueError(f"the uploaded file was not read: {self._outcome}")
+        return self._outcome
 
-    def _read(self, _: object) -> None:
-        if not self._button.value:
+    def _receive(self, _: object, message: dict[str, Any], pieces: list[memoryview]) -> None:
+        if "name" in message:
+            self._file = _File(message["id"], message["name"], message["size"])
+        if (file := self._file) is None or message["id"] != file.id:
             return
-        file, self._network = self._button.value[0], None
+        file.received += sum(map(file.write, pieces))
+        if "error" in message or file.size > MAX_BYTES:
+            cause = message.get("error", f"it is over {MAX_BYTES:,} bytes")
+            self._fail(f"{file.name} could not be sent ({cause}); give its path instead")
+        elif file.received < file.size:
+            arrived = f"{file.received / file.size:.0%} of {file.name} has arrived"
+            self._outcome = f"only {arrived}; wait for the rest, or choose the file again"
+            self._say(f"{arrived}.")
+            self._button.send({"id": file.id, "from": file.received})
+        else:
+            self._read()
+
+    def _read(self, _: object = None) -> None:
+        if self._file is None or self._file.received < self._file.size:
+            return
+        self._outcome = "reading was interrupted; choose the file again"
+        self._say(f"Reading {self._file.name}…")
+        self._file.seek(0)
         options: dict[str, Any] = {name: box.value for name, box in self._options.items()}
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as notes:
+        with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", UserWarning)
-            path = Path(folder, Path(file["name"]).name)
             try:
-                path.write_bytes(file["content"])
-                self._network = read_network(path, **options)
-                size = f"{self._network.n_nodes:,} nodes and {self._network.n_links:,} links"
-                lines = [f"Read {size}. Now run the cells below.", *(str(n.message) for n in notes)]
+                self._outcome = network = read_network(self._file, **options)
             except (ValueError, OSError, MemoryError) as error:  # a callback's errors go unseen
-                lines = [f"Not read: {error}"]
-        lines = [html.escape(line.replace(str(path), path.name)) for line in lines]
-        self._status.value = f'<div role="status">{"<br>".join(lines)}</div>'
+                return self._fail(str(error) or "out of memory")
+        size = f"{network.n_nodes:,} nodes and {network.n_links:,} links"
+        self._say(f"Read {size}. Now run the cells below.", *(str(n.message) for n in notes))
+
+    def _fail(self, cause: str) -> None:
+        self._outcome = cause
+        self._say(f"Not read: {cause}")
+
+    def _say(self, *lines: str) -> None:
+        text = "<br>".join(map(html.escape, lines))
+        self._status.value = f'<div role="status">{text}</div>'
 
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         still = {"text/plain": _STILL, "text/html": f"<p><em>{_STILL}</em></p>"}
