@@ -78,7 +78,7 @@ def refused(description):
     return f"{timing.answer} at a limit of 4 GB: {timing}"
 
 
-SHAPES = [  # each is timed beside an Erdős–Rényi network of as many nodes and links, if sparse
+SHAPES = [  # each is timed beside an Erdős–Rényi network of as many nodes and links
     "parts 10000 8 2",
     "parts 10000 8 2 0.001",
     "parts 9999 8 3",
@@ -104,7 +104,7 @@ def shapes():
         both = [measure("nullity", description + order) for order in ("", " shuffled")]
         assert both[0].answer == both[1].answer
         ratio = ""
-        if degree < 10:
+        if 5 < degree < 10:  # a sparser one has little core, and a denser one is out of reach
             random = measure("nullity", f"er {n} {degree}").seconds
             ratio = f"{max(timing.seconds for timing in both) / random:.2g}×"
         yield description, f"{n:,}", f"{network.n_links:,}", *both, ratio
