@@ -1,5 +1,6 @@
 """Run the benchmarks. A full run with nothing skipped rewrites the tables of docs/benchmarks.md."""
 
+import itertools
 import json
 import os
 import platform
@@ -11,13 +12,10 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import psutil
-from scipy import sparse
 
 import controlcore as cc
-from benchmarks.inputs import make, path_of
+from benchmarks.inputs import LISTS, make, path_of, write_list
 from benchmarks.timing import ENVIRONMENT, Timing, linbox_driver, measure, repeat
 
 PAGE, MARK = (
@@ -131,17 +129,12 @@ def files():
     """Files and the command"""
     yield "Job", "Time", "Remark"
     with tempfile.TemporaryDirectory() as folder:
-        path = f"{folder}/links.txt"
-        links = np.column_stack(sparse.triu(make("er 1000000 20").adjacency).nonzero())
-        table = pd.DataFrame(np.random.default_rng(1).permutation(links))
-        table.to_csv(path, sep=" ", header=False, index=False)
-        ours, theirs = measure("read_network", path), measure("read_csv", path)
-        assert ours.answer == theirs.answer == 10**7
-        yield (
-            "read_network, 10⁷ shuffled lines",
-            ours,
-            f"{ours.seconds / theirs.seconds:.1f}× pandas.read_csv ({theirs}); target 3×",
-        )
+        for power, kind in itertools.product((6, 7), LISTS):
+            path = write_list(Path(folder), kind, 10**power)
+            ours, theirs = measure("read_network", path), measure("read_csv", path)
+            assert ours.answer == theirs.answer == 10**power
+            ratio = f"{ours.seconds / theirs.seconds:.1f}× pandas.read_csv ({theirs}); target 3×"
+            yield f"read_network, 10{'⁶⁷'[power - 6]} shuffled lines of {kind}", ours, ratio
         if absent("email-enron"):
             yield "controlcore Email-Enron.txt", "skipped: no data", ""
             return

@@ -124,10 +124,10 @@ def refusal(description):
 
 
 def read_network(path):
-    return lambda: cc.read_network(path).n_links
+    return lambda: cc.read_network(path, weighted="weights" in path).n_links
 
 
 def read_csv(path):
     import pandas as pd
 
-    return lambda: len(pd.read_csv(path, sep=" ", header=None))
+    return lambda: len(pd.read_csv(path, sep=" ", header=None, comment="#"))

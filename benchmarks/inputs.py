@@ -7,6 +7,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 import controlcore as cc
@@ -89,3 +90,22 @@ FAMILIES = {f.__name__: f for f in (parts, affiliation, lattice, regular, clique
     "star": lambda n: from_links(n + 1, np.zeros(n, dtype=int), np.arange(1, n + 1)),
     "triangles": lambda n: cliques(3 * n, 3),
 }
+
+
+LISTS = "numbers", "numbers with a late comment", "names", "float weights"
+
+
+def write_list(folder, kind, n_lines):
+    """Save a shuffled list of links of one of the `LISTS`, and return its path."""
+    rng, path = np.random.default_rng(1), folder / f"{kind}.txt"
+    upper = sparse.triu(make(f"er {n_lines // 10} 20").adjacency)
+    table = pd.DataFrame(rng.permutation(np.column_stack(upper.nonzero())))
+    if kind == "names":
+        table = "user_" + table.astype(str)
+    if kind == "float weights":
+        table[2] = rng.random(n_lines)
+    with open(path, "w") as file:
+        table[:-9].to_csv(file, sep=" ", header=False, index=False)
+        file.write("\n# the last few\n" * ("comment" in kind))
+        table[-9:].to_csv(file, sep=" ", header=False, index=False)
+    return str(path)

@@ -21,7 +21,7 @@ from controlcore.export import write_csv
 from controlcore.linalg import RoundingWarning
 from controlcore.network import Network, Tolerance
 from controlcore.readers import FORMATS, read_network
-from controlcore.readers.job import counted
+from controlcore.readers.request import counted
 from controlcore.summary import SHARES, summarize
 
 _MEANING = (
@@ -96,8 +96,8 @@ def _report(
 
 def _load(source: str, options: argparse.Namespace) -> Network:
     if source in datasets.names() and not os.path.isfile(source):
-        if options.format:
-            raise ValueError("a dataset has a known format; leave out --format")
+        if options.format or options.columns or options.weight:
+            raise ValueError("a dataset's form is known; leave out --format, --columns, --weight")
         return datasets.load(
             source, weighted=options.weighted, keep_self_loops=options.keep_self_loops
         )
@@ -107,6 +107,8 @@ def _load(source: str, options: argparse.Namespace) -> Network:
         weighted=options.weighted,
         keep_self_loops=options.keep_self_loops,
         symmetrize=options.symmetrize,
+        columns=options.columns,
+        weight=options.weight,
     )
 
 
@@ -141,6 +143,17 @@ def _say(kind: str, message: str) -> None:
     print(f"controlcore: {kind}:", *message.splitlines(), file=sys.stderr)
 
 
+def _column(text: str) -> int | str:
+    return int(text) if text.isdecimal() and int(text) else text
+
+
+def _columns(text: str) -> list[int | str]:
+    names = [name.strip() for name in text.split(",")]
+    if len(names) != 2:
+        raise argparse.ArgumentTypeError(f"{text!r} is not two columns, such as bus0,bus1 or 2,3")
+    return list(names) if "0" in names else list(map(_column, names))  # pandas names columns from 0
+
+
 def _tolerance(text: str) -> Tolerance:
     if text == "auto":
         return "auto"
@@ -173,6 +186,8 @@ def _parser() -> argparse.ArgumentParser:
     }.items():
         add(flag, action="store_true", help=text)
     add("--format", help=f"one of {', '.join(FORMATS)}; found from the content if left out")
+    add("--columns", metavar="A,B", type=_columns, help="a table's two ends, by name or from 1")
+    add("--weight", metavar="NAME", type=_column, help="the column or attribute of the weights")
     add("--drivers", metavar="OUT.csv", help="save each node's place and role at the eigenvalue 0")
     add(
         "--tolerance",

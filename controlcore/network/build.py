@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from controlcore.network.model import Network, require_indexable
+from controlcore.network.weights import DOUBLE
 from controlcore.support.compiled import compiled
 
 _THREADED_LINKS = 10**6  # from here on, filling the matrix waits on memory
@@ -28,7 +29,7 @@ def from_links(
         pairs.sort()
         return from_pairs(n, pairs, None, labels)
     order = np.argsort(pairs)
-    return from_pairs(n, pairs[order], weights[order], labels)
+    return from_pairs(n, pairs[order], weights[order].astype(f"{weights.dtype.kind}8"), labels)
 
 
 def pack_pairs(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -40,15 +41,20 @@ def pack_pairs(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
 
 
 def from_pairs(
-    n: int, pairs: np.ndarray, weights: np.ndarray | None, labels: Sequence[Hashable] | None
+    n: int,
+    pairs: np.ndarray,
+    weights: np.ndarray | None,
+    labels: Sequence[Hashable] | None,
+    epsilon: float = DOUBLE,
 ) -> Network:
-    """Build a network from distinct, ascending `pack_pairs`."""
+    """Build a network from distinct, ascending `pack_pairs`, and int64 or float64 weights."""
     require_indexable(n, 2 * len(pairs))
     count, indptr = len(pairs), np.zeros(n + 1, dtype=np.int32)
     _find_rows(pairs, indptr)
     ends = np.empty(indptr[-1], dtype=np.int32)
-    links = np.empty(0 if weights is None else len(ends), dtype=np.int32)
-    fill = partial(_fill_rows, pairs, ends, links)
+    data = np.ones(len(ends), np.int64) if weights is None else np.empty(len(ends), weights.dtype)
+    given = data[:0] if weights is None else weights
+    fill = partial(_fill_rows, pairs, given.view(np.int64), ends, data.view(np.int64))
     if count < _THREADED_LINKS:
         fill(indptr[:-1].copy(), 0, count, 1)
     else:  # the later half of the links fills each row from its end
@@ -56,8 +62,7 @@ def from_pairs(
             later = pool.submit(fill, indptr[1:] - 1, count - 1, count // 2 - 1, -1)
             fill(indptr[:-1].copy(), 0, count // 2, 1)
             later.result()
-    data = np.ones(len(ends), dtype=np.int64) if weights is None else weights[links]
-    return Network(sparse.csr_array((data, ends, indptr), shape=(n, n)), labels)
+    return Network(sparse.csr_array((data, ends, indptr), shape=(n, n)), labels, epsilon=epsilon)
 
 
 @compiled
@@ -74,8 +79,9 @@ def _find_rows(pairs: np.ndarray, indptr: np.ndarray) -> None:
 @compiled
 def _fill_rows(
     pairs: np.ndarray,
+    weights: np.ndarray,
     ends: np.ndarray,
-    links: np.ndarray,
+    data: np.ndarray,
     free: np.ndarray,
     start: int,
     stop: int,
@@ -86,6 +92,6 @@ def _fill_rows(
         u, v = pairs[link] >> 32, pairs[link] & 0xFFFFFFFF
         at_u, at_v = free[u], free[v]
         ends[at_u], ends[at_v] = v, u
-        if len(links):
-            links[at_u] = links[at_v] = link
+        if len(weights):
+            data[at_u] = data[at_v] = weights[link]
         free[u], free[v] = at_u + step, at_v + step

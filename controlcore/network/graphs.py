@@ -106,5 +106,5 @@ def _from_listing(
         )
     values = given if isinstance(given, np.ndarray) else np.fromiter(given, object, len(ends))
     weights = as_weights(values, lambda k: f"{source} of link {link(k)!r}")[order]
-    built = from_pairs(len(labels), pairs[weights != 0], weights[weights != 0], None)
-    return Network(built.adjacency, labels, epsilon=epsilon_of(values))
+    kept = weights != 0
+    return from_pairs(len(labels), pairs[kept], weights[kept], labels, epsilon_of(values))

@@ -1,65 +1,51 @@
 """Read a network from the files that network scientists download or save.
 
-A file passes through `content`, then the reader of its format, which lists its links as they
-stand, and then `links.clean`, which makes the `Network`.
+A file passes through once, and no stage calls back into an earlier one::
+
+    unpack → detect → formats/<one module a format>                → clean → Network
+                    → tables/: split → shape → columns → values ↗
 """
 
 from __future__ import annotations
 
 import os
-import re
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any
 
 from controlcore.network import Network
-from controlcore.readers.arrays import read_mat, read_npz
-from controlcore.readers.content import as_utf8, unpack
-from controlcore.readers.edgelist import NO_HEADER, WITH_HEADER
-from controlcore.readers.gml import read_gml
-from controlcore.readers.job import CleaningWarning, Job, ReadError, show, use
-from controlcore.readers.layout import read_table
-from controlcore.readers.links import Links, clean
-from controlcore.readers.market import read_market
-from controlcore.readers.pajek import read_pajek
-from controlcore.readers.table import read_text, read_workbook
-from controlcore.readers.xmlgraph import read_gexf, read_graphml
+from controlcore.readers import clean, detect, tables, unpack
+from controlcore.readers.formats import (
+    adjlist,
+    arrays,
+    gexf,
+    gml,
+    graphml,
+    matrix_market,
+    metis,
+    node_link,
+    pajek,
+    sif,
+)
+from controlcore.readers.links import Links
+from controlcore.readers.request import CleaningWarning, ReadError, Request, show
 
 __all__ = ["FORMATS", "CleaningWarning", "ReadError", "read_network"]
 
-_TABLES = ("auto", "edgelist", WITH_HEADER, NO_HEADER, "adjlist", "matrix")
-_BINARY = {"mat": read_mat, "npz": read_npz}
+_BINARY = {"mat": arrays.read_mat, "npz": arrays.read_npz, "npy": arrays.read_npy}
 _TEXT = {
-    "pajek": read_pajek,
-    "gml": read_gml,
-    "graphml": read_graphml,
-    "gexf": read_gexf,
-    "mtx": read_market,
+    "adjlist": adjlist.read,
+    "pajek": pajek.read,
+    "gml": gml.read,
+    "graphml": graphml.read,
+    "gexf": gexf.read,
+    "mtx": matrix_market.read,
+    "sif": sif.read,
+    "metis": metis.read,
+    "json": node_link.read,
 }
-FORMATS = (*_TABLES, "xlsx", *_TEXT, *_BINARY)
-
-# How each kind of text begins, after its comments.
-_BEGINNINGS = {
-    "pajek": r"\*\s*(vertices|network|edges|arcs)\b",
-    "gml": r'(\w+\s+("[^"]*"|[\d.]+)\s+)*graph\s*\[',
-    "graphml": r"<(\w+:)?graphml\b",
-    "gexf": r"<(\w+:)?gexf\b",
-}
-_FOREIGN = {
-    "an HTML web page": r"<(html|head|body|title|meta|script|div|h1|p)[\s>]",
-    "XML of another kind": r"<[\w:]+(\s+[\w:]+=|>\s*<|/>)",
-    "a server's error message": r"[45]\d\d:? (not found|forbidden|unauthorized|bad gateway)",
-    "a Git LFS pointer": r"version https://git-lfs",
-    "JSON": r'\{\s*["}]|\[\s*[\[{\]]',
-    "a Graphviz file": r'(strict\s+)?(di)?graph\s*("[^"]*"|\w*)\s*\{',
-    "a UCINET DL file": r"dl[\s,]+n[mrc]?\s*=",
-    "a GDF file": r"nodedef>",
-    "a DIMACS file": r"(c\b.*\n)*p\s+[a-z]+\s+\d+\s+\d+",
-    "an RTF document": r"\{\\rtf",
-}
-_PREAMBLE = re.compile(
-    r"(\s+|[#%].*|<\?.*?\?>|<!--(?s:.*?)-->|<!DOCTYPE[^>\[]*(\[(?s:.*?)\]\s*)?>)*+", re.I
-)
+FORMATS = (*tables.SHAPES, "xlsx", *_TEXT, *_BINARY)
 
 
 def read_network(
@@ -69,15 +55,17 @@ def read_network(
     weighted: bool = False,
     keep_self_loops: bool = False,
     symmetrize: bool = False,
+    columns: Sequence[int | str] | None = None,
+    weight: int | str | None = None,
 ) -> Network:
     """Read a network from a file, cleaned as the paper does: no self-loops, each link once.
 
     Parameters
     ----------
     path
-        An edge list or adjacency matrix (text or .xlsx), or a Pajek, GML, GraphML, GEXF, Matrix
-        Market, MATLAB or .npz file. It may be compressed, or in an archive. An open file is
-        read from where it stands, and left open.
+        An edge list or adjacency matrix (text or .xlsx), or a Pajek, GML, GraphML, GEXF, SIF,
+        METIS, node-link JSON, Matrix Market, MATLAB or NumPy file. It may be compressed, or in an
+        archive. An open file is read from where it stands, and left open.
     format
         One of `FORMATS`, where the content leaves doubt. A colon and a name after it choose a
         sheet, variable or member of an archive, as in ``"mat:A"`` or ``"auto:edges.csv"``.
@@ -87,6 +75,10 @@ def read_network(
         Keep the links from a node to itself.
     symmetrize
         Make one-way arcs undirected, rather than refuse them.
+    columns
+        The two columns of a table that hold a link's ends, by name or by position from 1.
+    weight
+        The column or link attribute that holds the weights. It implies `weighted`.
 
     Returns
     -------
@@ -116,66 +108,56 @@ def read_network(
     kind, _, part = (format or "auto").partition(":")
     if (kind := kind.lower()) not in FORMATS:
         raise ValueError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
-    is_open = not isinstance(path, str | bytes | os.PathLike)
-    source: Any = path if is_open else Path(os.fsdecode(path)).expanduser()  # type: ignore[arg-type]
-    job = Job(
-        str(getattr(path, "name", "<stream>") if is_open else path),
-        kind,
-        part,
-        weighted,
-        keep_self_loops,
-        symmetrize,
+    if columns is not None and (
+        isinstance(columns, str) or not 2 == len(columns) == len({*columns})
+    ):
+        raise ValueError(f'columns is {columns!r}; give two, as in ("bus0", "bus1") or (2, 3)')
+    source: Any = path
+    name = str(getattr(path, "name", "<stream>"))
+    if isinstance(path, str | bytes | os.PathLike):
+        source = Path(name := os.fsdecode(path)).expanduser()
+    weighted = weighted or weight is not None
+    request = Request(
+        name, kind, part, weighted, keep_self_loops, symmetrize, columns or (), weight
     )
     try:
-        links = _read(source, job)
-        if job.part:
-            raise ReadError(f"it has no part {show(job.part)}; correct the name after the colon")
-        network = clean(links, job)
+        links = _read(source, request)
+        if request.part:
+            raise ReadError(
+                f"it has no part {show(request.part)}; correct the name after the colon"
+            )
+        network = clean.clean(links, request)
     except (FileNotFoundError, NotADirectoryError):
-        cure = "download it first" if "://" in job.name else "check the name and the folder"
-        raise FileNotFoundError(f"{job.name}: no such file; {cure}") from None
+        cure = "download it first" if "://" in request.name else "check the name and the folder"
+        raise FileNotFoundError(f"{request.name}: no such file; {cure}") from None
     except ReadError as error:
-        error.file = job.name
+        error.file = request.name
         raise
-    if job.notes:
-        warnings.warn(f"{job.name}: {'; '.join(job.notes)}", CleaningWarning, stacklevel=2)
+    if request.notes:
+        warnings.warn(f"{request.name}: {'; '.join(request.notes)}", CleaningWarning, stacklevel=2)
     return network
 
 
-def _read(path: Path | IO[Any], job: Job) -> Links:
-    data, binary = unpack(path, job)
-    suffixes = Path(job.name.lower()).suffixes[-2:]
-    if job.format == "auto" and ".mat" in suffixes and b"\0" in data[:20]:
+def _read(source: Path | IO[Any], request: Request) -> Links:
+    data, binary = unpack.unpack(source, request)
+    suffixes = {suffix[1:] for suffix in Path(request.name.lower()).suffixes[-2:]}
+    if request.format == "auto" and "mat" in suffixes and b"\0" in data[:20]:
         binary = binary or "mat"  # version 4 has no signature
-    if (job.format in _BINARY and data) or (binary in _BINARY and job.format in ("auto", "matrix")):
-        return _BINARY[job.format if job.format in _BINARY else str(binary)](data, job)
-    if job.format == "xlsx" or (binary == "xlsx" and job.format in _TABLES):
-        job.format = "auto" if job.format == "xlsx" else job.format
-        return read_table(read_workbook(data, job), job)
-    data = as_utf8(data, job)
-    if not data or data.isspace():
-        raise ReadError("the file is empty; download or save it again")
-    if job.format == "auto":
-        job.format = _recognise(data, suffixes)
-    if job.format in _TEXT:
-        return _TEXT[job.format](data, job)
-    return read_table(read_text(data, job), job)
-
-
-def _recognise(data: bytes, suffixes: list[str]) -> str:
-    """Name the format of text by its content, or failing that by its name."""
-    if re.match(rb"(?i)\s*%+\s*MatrixMarket", data):
-        return "mtx"
-    whole = data[:100_000].decode(errors="ignore")
-    text = _PREAMBLE.sub("", whole, count=1)
-    for format, pattern in _BEGINNINGS.items():
-        if re.match(pattern, text, re.I):
-            return format
-    for what, pattern in _FOREIGN.items():
-        if re.match(pattern, "<html>" if "<!doctype html" in whole[:200].lower() else text, re.I):
-            raise ReadError(
-                f"this is {what}, not a network in a known format; download the raw data, or "
-                f"export it as GraphML or CSV (if it is a list of links: {use('edgelist')})",
-                whole.count("\n", 0, len(whole) - len(text)) + 1,
-            )
-    return next((s[1:] for s in suffixes if s[1:] in (*_TEXT, "adjlist")), "auto")
+    if request.format == "xlsx":
+        request.format, binary = "auto", "xlsx"
+    if binary == "xlsx" and request.format in (*tables.SHAPES, "adjlist"):
+        cells = tables.split_workbook(data, request)
+        return adjlist.links(cells) if request.format == "adjlist" else tables.read(cells, request)
+    if binary in _BINARY and request.format in ("auto", "matrix") and not request.columns:
+        return _BINARY[str(binary)](data, request)
+    if request.format not in _BINARY or not data:
+        data = unpack.as_utf8(data, request)
+        if not data or data.isspace():
+            raise ReadError("the file is empty; download or save it again")
+    if request.format == "auto":
+        request.format = detect.detect(data, suffixes)
+    if request.format in tables.SHAPES:
+        return tables.read(tables.split_text(data, request), request)
+    if request.columns:
+        raise ReadError("this format has no columns to choose; leave them out")
+    return (_TEXT | _BINARY)[request.format](data, request)

@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from controlcore.readers.table import SAMPLE
+from controlcore.readers.tables.split import SAMPLE
 
 PATH = {(1, 2): 1, (2, 3): 1}
 NAMED = {("Ann", "Bo"): 1, ("Bo", "Cy"): 1}
@@ -300,7 +300,7 @@ def test_long_padded_and_quoted_files(read, form):
 
 
 def test_blocks_of_a_long_file_may_differ_in_kind(read, monkeypatch):
-    monkeypatch.setattr("controlcore.readers.bulk.BLOCK", 64)
+    monkeypatch.setattr("controlcore.readers.cells.BLOCK", 64)
     text = "".join(f"{i} {i + 1} 7\n" for i in range(SAMPLE + 50))
     for last in (2**40, 2**70, "x"):
         network = read.network(f"{text}0 {last} 7\n\n", weighted=True)

@@ -43,7 +43,7 @@ def test_packed_files(read, pack, monkeypatch):
     assert read(pack(TEXT)) == LINKS
     assert read(pack(b"*Vertices 3\n*Edgeslist\n2 1 3\n")) == LINKS
     assert "cut off" in read.error(pack(TEXT * 100)[:-6])
-    monkeypatch.setattr("controlcore.readers.content.FREE_BYTES", 1000)
+    monkeypatch.setattr("controlcore.readers.unpack.FREE_BYTES", 1000)
     assert "limit" in read.error(pack(TEXT * 50_000))
 
 

@@ -119,3 +119,54 @@ def test_weights_and_their_defaults(read, text):
 def test_errors_give_line_and_cause(read, text, line, part):
     message = read.error(text)
     assert f"line {line}:" in message and part in message, message
+
+
+@pytest.mark.parametrize(
+    ("text", "labels", "note"),
+    [
+        ("*Vertices 3\nx\n70 b\n9 c\n*Edges\nx 70\n", ["x", "b", "c"], ""),
+        ("*Vertices 3\n*Edges\n0 2\n", [0, 1, 2], ""),
+        ('*Vertices 2\n*Edges :1 "likes"\n1 2\n*Edges :2 "knows"\n2 1\n', [1, 2], "2 relations"),
+        ("*Vertices 2\n*Edges\n1: 1 2\n2: 1 2\n", [1, 2], "2 relations"),
+        (
+            '<graphml><key id="s" attr.name="SUID"/><key id="n" attr.name="name"/><graph>'
+            '<node id="61"><data key="n">a</data></node><node id="62"><data key="n">b</data></node>'
+            '<edge source="61" target="62"/></graph></graphml>',
+            ["a", "b"],
+            "",
+        ),
+        ('{"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 0, "target": 1}]}', [1, 2], ""),
+        (
+            '{"nodes": [{"name": "a"}, {"name": "b"}], "edges": [{"source": "a", "target": "b"}]}',
+            ["a", "b"],
+            "",
+        ),
+        (
+            "% sized, heavy nodes\n4 1 111 2\n9 8 8 2 5\n9 8 8 1 5\n9 8 8\n9 8 8\n",
+            [1, 2, 3, 4],
+            "weights",
+        ),
+        (
+            "% sym dynamic\n1 2 +1 9\n1 2 -1 10\n2 1 +1 11\n2 3 -1 8\n2 3 +1 7\n",
+            [1, 2, 3],
+            "1 removed",
+        ),
+    ],
+)
+def test_one_link_in_a_dialect(read, text, labels, note):
+    assert len(read(text)) == 1 and read.labels == labels and note in read.note
+
+
+def test_weight_names_an_attribute(read):
+    key = '<key id="k" for="edge" attr.name="km"/>'
+    for text in [
+        gml("edge [ source 1 target 2 km 7 weight 2 ]"),
+        graphml('<edge source="1" target="2"><data key="k">7</data></edge>', keys=key),
+        gexf(
+            '<edge source="1" target="2"><attvalues>'
+            '<attvalue for="km" value="7"/></attvalues></edge>'
+        ),
+        '{"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2, "km": 7}]}',
+    ]:
+        assert read(text, weight="km") == {(1, 2): 7}
+        assert "no link has the attribute 'miles'" in read.error(text, weight="miles")

@@ -119,7 +119,9 @@ def test_faulty_matrix_market(read, kind, body, part):
 
 
 def test_a_size_line_without_a_banner_is_not_a_link(read):
-    assert "banner" in read.error("3 3 1\n2 1 5\n", "net.mtx")
+    assert read("3 3 1\n2 1 5\n", "net.mtx", weighted=True) == {(1, 2): 5}
+    assert read("4 4 2\n2 1\n3 1\n") == {(1, 2): 1, (1, 3): 1} and read.labels == [1, 2, 3, 4]
+    assert "declares 2 entries" in read.error("3 3 2\n2 1 5\n", "net.mtx")
 
 
 @pytest.mark.parametrize(
@@ -150,11 +152,11 @@ def test_faulty_binary_matrices(read, monkeypatch):
     assert "-v7" in read.error(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
     assert "no square matrix" in read.error(saved(scipy.io.savemat, {"x": np.ones((3, 2))}))
     assert "symmetrize" in read.error(saved(np.savez, np.triu(A)))
-    assert "entry [0, 0] is nan" in read.error(saved(np.savez, A * np.nan))
+    assert "entry [1, 0] is nan" in read.error(saved(np.savez, A * np.nan))
     csr = {"format": "csr", "data": [1], "indices": [9], "indptr": [0, 1, 1]}
     assert "damaged" in read.error(saved(np.savez, shape=[2, 2], **csr))
     assert "limit" in read.error(saved(np.savez, shape=[10**12] * 2, **csr))
-    monkeypatch.setattr("controlcore.readers.content.FREE_BYTES", 1000)
+    monkeypatch.setattr("controlcore.readers.unpack.FREE_BYTES", 1000)
     bomb = saved(scipy.io.savemat, {"x": np.zeros((300, 300))}, do_compression=True)
     assert "limit" in read.error(bomb)
 
@@ -168,3 +170,21 @@ def test_nothing_is_unpickled(read):
     assert "pickle" in read.error(saved(np.savez, np.array([[Trap()]])))
     assert "pickle" in read.error(pickle.dumps(Trap()))
     assert "unsupported" in read.error(pickle.dumps(Trap()), format="npz")
+
+
+def test_numpy_files(read):
+    gapped = np.where(np.tri(4) > 0, np.nan, A)
+    assert read(saved(np.save, gapped), weighted=True, symmetrize=True) == LINKS
+    assert read(saved(np.save, A + np.diag([np.inf] * 4)), weighted=True) == LINKS
+    assert "stack of matrices" in read.error(saved(np.save, np.zeros((3, 4, 4))))
+    assert "stack of matrices" in read.error(
+        saved(scipy.io.savemat, {"x": np.ones((4, 4, 2)), "n": 2})
+    )
+    assert read.network(saved(np.save, A.astype("f4")), weighted=True).epsilon == 2**-23
+
+
+@pytest.mark.parametrize("save", [np.save, np.savetxt])
+def test_only_rounding_may_part_the_triangles(read, save):
+    computed = A / 3 + np.triu(np.full((4, 4), 1e-16), 1)
+    assert read(saved(save, computed), weighted=True)[0, 1] == pytest.approx(2 / 3)
+    assert "conflicting" in read.error(saved(save, A / 3 + 1e-9 * np.triu(A)), weighted=True)

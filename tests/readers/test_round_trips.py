@@ -2,16 +2,16 @@
 
 import csv
 import io
+import json
 
 import networkx as nx
+import numpy as np
 import pytest
 import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from controlcore.readers import ReadError
-from controlcore.readers.bulk import plain_columns
-from controlcore.readers.values import as_texts
 
 NAMES = st.text("abZ07ë#%&<',; .-", min_size=1, max_size=5).filter(
     lambda name: name == name.strip() and not name.lstrip("-").isdigit()
@@ -86,9 +86,10 @@ DIGITS = st.text("0123456789", min_size=1, max_size=20) | st.integers(0, 10**16)
 
 @settings(derandomize=True)
 @given(st.lists(st.tuples(DIGITS, DIGITS), min_size=1, max_size=4), st.sampled_from(" ,\t"))
-def test_the_fast_path_changes_no_digit(rows, delimiter):
-    stream = io.BytesIO("\n".join(map(delimiter.join, rows)).encode())
-    assert list(zip(*map(as_texts, plain_columns(stream, delimiter, 2)), strict=True)) == rows
+def test_no_digit_of_a_label_changes(read, rows, delimiter):
+    text = "\n".join(map(delimiter.join, [("source", "target"), *rows]))
+    links = read(text, keep_self_loops=True)
+    assert {frozenset(map(str, link)) for link in links} == set(map(frozenset, rows))
 
 
 def market(graph):
@@ -119,3 +120,81 @@ def test_damage_gives_a_network_or_a_read_error(read, format, at, cut, junk, wei
         assert "\n" not in str(error)
     else:
         assert (adjacency != adjacency.T).nnz == 0
+
+
+def frame_writers():
+    """pandas's ways to save links, with names for the ends that say what they are, or do not."""
+    for names in [("source", "target"), ("u", "v"), ("bus0", "bus1"), ("Person", "Friend"), (0, 1)]:
+        for options in [
+            {},
+            {"index": False},
+            {"index": False, "header": False, "sep": " "},
+            {"index_label": False, "sep": "\t"},
+        ]:
+            yield lambda g, file, names=names, options=options: nx.to_pandas_edgelist(
+                g, *names
+            ).to_csv(file, **options)
+
+
+def text_writer(lines):
+    return lambda graph, file: file.write("\n".join(lines(graph)).encode())
+
+
+def metis(graph):
+    yield f"{len(graph)} {graph.size()} 1"
+    yield from (" ".join(f"{v + 1} {graph[u][v]['weight']}" for v in graph[u]) for u in graph)
+
+
+def sparse_of(graph):
+    return nx.to_scipy_sparse_array(graph)
+
+
+# Each writer, its file's ending, and what comes back: names or numbers from 0 or 1, and weights.
+OTHERS = [
+    *((write, "csv", "names", True) for write in frame_writers()),
+    (lambda g, f: nx.to_pandas_edgelist(g).to_excel(f), "xlsx", "names", True),
+    (lambda g, f: nx.to_pandas_adjacency(g).to_csv(f), "csv", "names", True),
+    *(
+        (getattr(nx, f"write_{kind}"), kind, "names", True)
+        for kind in ("edgelist", "weighted_edgelist", "gml", "graphml", "gexf", "pajek")
+    ),
+    (nx.write_adjlist, "adjlist", "names", False),
+    (
+        text_writer(lambda g: [json.dumps(nx.node_link_data(g, edges="links"))]),
+        "json",
+        "names",
+        True,
+    ),
+    (text_writer(lambda g: (f"{u}\tbinds\t{v}" for u, v in g.edges)), "sif", "names", False),
+    (text_writer(metis), "graph", 1, True),
+    (lambda g, f: scipy.io.mmwrite(f, sparse_of(g)), "mtx", 1, True),
+    (lambda g, f: scipy.io.savemat(f, {"A": sparse_of(g)}), "mat", 0, True),
+    (lambda g, f: scipy.sparse.save_npz(f, sparse_of(g)), "npz", 0, True),
+    (lambda g, f: np.save(f, nx.to_numpy_array(g)), "npy", 0, True),
+    (lambda g, f: np.savetxt(f, nx.to_numpy_array(g)), "txt", 0, True),
+    (lambda g, f: np.savetxt(f, list(g.edges(data="weight"))), "txt", 0, True),
+]
+
+
+@pytest.mark.parametrize(("write", "ending", "labels", "weighted"), OTHERS)
+def test_a_random_network_comes_back_equal_or_is_refused(read, write, ending, labels, weighted):
+    refused = 0
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        n = int(rng.choice([3, 4, 5, 9, 40]))
+        graph = nx.Graph(list(nx.gnm_random_graph(n, int(rng.integers(2, 2 * n)), seed).edges))
+        graph = nx.convert_node_labels_to_integers(graph)
+        for u, v in graph.edges:
+            graph[u][v]["weight"] = [int(rng.integers(1, 9)), round(rng.normal(), 14)][seed % 2]
+        if labels == "names":
+            graph = nx.relabel_nodes(graph, [int, "n{}".format, lambda v: 100 + 7 * v][seed % 3])
+        write(graph, file := io.BytesIO())
+        graph = nx.relabel_nodes(graph, lambda v: v + 1) if labels == 1 else graph
+        try:
+            found = read(file.getvalue(), f"data.{ending}", weighted=weighted)
+        except ReadError:
+            refused += 1
+        else:
+            assert found == {k: w if weighted else 1 for k, w in links_of(graph).items()}, seed
+            assert sorted(read.labels) == sorted(graph)
+    assert refused < 10

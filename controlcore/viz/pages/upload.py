@@ -13,7 +13,7 @@ import ipywidgets
 
 from controlcore.network import Graph, Network, as_network
 from controlcore.readers import read_network
-from controlcore.readers.job import MAX_BYTES
+from controlcore.readers.request import MAX_BYTES
 
 _STILL = "In JupyterLab, an upload button appears here."
 

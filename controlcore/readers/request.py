@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -37,7 +39,7 @@ class CleaningWarning(UserWarning):
 
 
 @dataclass
-class Job:
+class Request:
     """One call of `read_network`: its options, and the notes that will make up its warning."""
 
     name: str
@@ -46,8 +48,15 @@ class Job:
     weighted: bool = False
     keep_self_loops: bool = False
     symmetrize: bool = False
+    columns: Sequence[int | str] = ()
+    weight: int | str | None = None
     max_bytes: int = MAX_BYTES
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def weight_names(self) -> list[str]:
+        """The link attributes that may hold the weight, in order."""
+        return ["weight", "value"] if self.weight is None else [str(self.weight)]
 
     def pick(self, kind: str, names: Sequence[str], likely: Sequence[str] = ()) -> str:
         """Choose among the parts of a file: the one asked for, the only one or the likely one."""
@@ -62,8 +71,15 @@ class Job:
         if len(likely) == 1:
             self.notes.append(f"read only {show(likely[0])} of {listing}")
             return likely[0]
-        cure = use(f"{self.format}:{names[0]}")
+        cure = option("format", f"{self.format}:{names[0]}")
         raise ReadError(f"it holds more than one {kind} ({listing}); choose one, as in {cure}")
+
+    def refuse_weight(self) -> None:
+        """Refuse `weight=` for a file that has no columns or attributes to choose from."""
+        if self.weight is not None:
+            raise ReadError(
+                f"it has no weight to choose by name; pass {option('weighted')} instead"
+            )
 
     def check_size(self, size: int) -> None:
         """Refuse content past the limit."""
@@ -102,9 +118,13 @@ def decoding(kind: str) -> Iterator[None]:
         ) from error
 
 
-def use(format: str) -> str:
-    """Spell a choice of format for both the library and the command."""
-    return f'format="{format}" / --format ' + (f'"{format}"' if " " in format else format)
+def option(name: str, value: object = True) -> str:
+    """Spell an option that a message offers, for both the library and the command."""
+    flag = "--" + name.replace("_", "-")
+    if value is True:
+        return f"{name}=True / {flag}"
+    typed = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return f"{name}={json.dumps(value, ensure_ascii=False)} / {flag} {shlex.quote(typed)}"
 
 
 def show(value: object) -> str:

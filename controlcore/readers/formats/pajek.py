@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from controlcore.readers.job import Job, ReadError, check_nodes, show
+from controlcore.readers.cells import Column
 from controlcore.readers.links import Links, name_nodes
+from controlcore.readers.request import ReadError, Request, check_nodes, show
 from controlcore.readers.values import is_number, is_zero
 
 LINK_SECTIONS = ("edges", "arcs", "edgeslist", "arcslist", "matrix")
@@ -17,8 +18,9 @@ OTHER_SECTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy") 
 VERTEX = re.compile(r'\S+\s*(?:"(.*?)"(?!\S)|(\S*))')
 
 
-def read_pajek(data: bytes, job: Job) -> Links:
+def read(data: bytes, request: Request) -> Links:
     """Read the vertices, and the links of every section."""
+    request.refuse_weight()
     sections = _sections(data.decode())
     if not sections or sections[0][0] != "vertices":
         raise ReadError("it does not begin with *Vertices; add that line, with the number of nodes")
@@ -28,10 +30,20 @@ def read_pajek(data: bytes, job: Job) -> Links:
     n = check_nodes(int(sizes[0]), start)
     left = int(sizes[1]) if len(sizes) > 1 and int(sizes[1]) < n else 0  # of a two-mode network
 
+    # Vertices count from 1, unless all are listed under other ids, or they count from 0.
+    ids = [text.split()[0] for _, text in listed]
+    usual = all(id.isdecimal() and len(id) < 19 and 1 <= int(id) <= n for id in ids)
+    own = {id: i for i, id in enumerate(ids)} if len(ids) == len({*ids}) == n and not usual else {}
+    links = (text for kind, *_, lines in sections if kind != "matrix" for _, text in lines)
+    used = set(ids) or {word for text in links for word in text.split()[:2]}
+    base = 0 if "0" in used and (ids or str(n - 1) in used) else 1
+
     def row(word: str, line: int) -> int:
-        if not (word.isdecimal() and len(word) < 19 and 1 <= int(word) <= n):
-            raise ReadError(f"{show(word)} is not a vertex from 1 to {n}; correct it", line)
-        return int(word) - 1
+        number = int(word) - base if word.isdecimal() and len(word) < 19 else -1
+        if 0 <= (number := own.get(word, -1) if own else number) < n:
+            return number
+        which = "that is listed" if own else f"from {base} to {n - 1 + base}"
+        raise ReadError(f"{show(word)} is not a vertex {which}; correct it, or list them all", line)
 
     names: dict[int, str] = {}
     for line, text in listed:
@@ -39,6 +51,7 @@ def read_pajek(data: bytes, job: Job) -> Links:
             raise ReadError(f"vertex {vertex + 1} is listed twice; remove one", line)
         names[vertex] = "".join(VERTEX.findall(text)[0])
     found: list[tuple[int, int, str, bool, int]] = []  # ends, weight, directed, line
+    relations = {given[0] for _, given, *_ in sections if given and given[0][0] == ":"}
     for kind, _, start, lines in sections:
         if kind == "vertices":
             raise ReadError("a second network begins; save each in a file of its own", start)
@@ -47,8 +60,11 @@ def read_pajek(data: bytes, job: Job) -> Links:
             continue
         for line, text in lines:
             source, *rest = text.split()
-            if kind.endswith("list"):
-                ends = [(word, "") for word in rest]
+            if re.fullmatch(r"\d+:", source) and rest:  # a relation for this line alone
+                relations.add(f":{source[:-1]}")
+                source, *rest = rest
+            if kind.endswith("list"):  # a minus marks another kind of link, and is no weight
+                ends = [(word.removeprefix("-"), "-" * (word[0] == "-")) for word in rest]
             elif rest:  # drawing options such as "c Red" may follow, or replace, the weight
                 weight = "".join(rest[1:2])
                 ends = [
@@ -57,15 +73,18 @@ def read_pajek(data: bytes, job: Job) -> Links:
             else:
                 raise ReadError(f"{show(text)} has one field, but a link needs two; mend it", line)
             found += [(row(source, line), row(t, line), w, kind[0] == "a", line) for t, w in ends]
-    labels: Sequence[Any] = range(1, n + 1)
-    if any(names.values()):
-        labels = name_nodes(list(map(str, labels)), [names.get(i, "") for i in range(n)], job)
+    labels: Sequence[Any] = range(base, n + base)
+    if any(names.values()) or own:
+        ids = list(own or map(str, labels))
+        labels = name_nodes(ids, [names.get(i, "") for i in range(n)], request)
+    if len(relations) > 1:
+        request.notes.append(f"merged {len(relations)} relations")
     sources, targets, weights, directed, lines_of = zip(*found, strict=True) if found else [()] * 5
     return Links(
         labels,
         np.array(sources, dtype=np.int32),
         np.array(targets, dtype=np.int32),
-        [weight or "1" for weight in weights] if any(weights) else None,
+        Column.of(weight or "1" for weight in weights),
         np.array(directed, dtype=bool),
         lines_of.__getitem__,
     )

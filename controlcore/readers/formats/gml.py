@@ -6,14 +6,14 @@ import html
 import re
 from typing import Any
 
-from controlcore.readers.job import Job, ReadError, check_depth, show
 from controlcore.readers.links import Declared, Links
+from controlcore.readers.request import ReadError, Request, check_depth, show
 
 TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"\n]|[^\s\[\]"]+')
 ENTITY = re.compile(r"&#?\w{1,30};")  # html.unescape alone would also change "R&not D"
 
 
-def read_gml(data: bytes, job: Job) -> Links:
+def read(data: bytes, request: Request) -> Links:
     """Read the nodes and edges of a file's graph."""
     graphs = [(graph, line) for key, graph, line in _parse(data.decode()) if key == "graph"]
     if len(graphs) != 1 or isinstance(graphs[0][0], str):
@@ -28,12 +28,12 @@ def read_gml(data: bytes, job: Job) -> Links:
             declared.add_node(node.get("id"), node.get("label") or node.get("name", ""), line)
         elif key == "edge":
             edge = _fields(value)
-            weight = edge.get("weight") or edge.get("value", "")
+            weight = next(filter(None, (edge.get(k.lower()) for k in request.weight_names)), "")
             arc = edge.get("directed", directed).lower() not in ("0", "false")
             declared.links.append(
                 (edge.get("source", ""), edge.get("target", ""), weight, arc, line)
             )
-    return declared.finish(job)
+    return declared.finish(request)
 
 
 def _fields(items: Any) -> dict[str, str]:
