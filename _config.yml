@@ -40,8 +40,8 @@ sphinx:
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_render_markdown_format: myst
-    nb_code_prompt_show: Show the plotting code
-    nb_code_prompt_hide: Hide the plotting code
+    nb_code_prompt_show: Show the code that draws this
+    nb_code_prompt_hide: Hide the code that draws this
     # Widgets need a kernel. The site takes each one's HTML, and the PDF its picture.
     nb_ipywidgets_js: {}
     nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]

@@ -49,6 +49,19 @@ def test_each_exercise_is_graded_and_solved(path):
 
 
 @each_chapter
+def test_a_visible_cell_is_short_introduced_and_explained(path):
+    cells = read(path).cells
+    cells = cells[2 : next(i for i, cell in enumerate(cells) if "exercise" in tags(cell))]
+    cells = [cell for cell in cells if not {"check", "hide-input"} & set(tags(cell))]
+    for before, cell, after in zip(cells, cells[1:], cells[2:], strict=False):
+        if cell.cell_type == "code":
+            assert len(cell.source.splitlines()) <= 24, cell.id
+            assert not re.search(r"(?m)^\s*assert ", cell.source), f"{cell.id}: tag its checks"
+            assert before.cell_type == after.cell_type == "markdown", cell.id
+            assert not after.source.startswith("#"), f"{cell.id}: say what it showed"
+
+
+@each_chapter
 def test_figures_are_numbered_in_order(path):
     numbers = re.findall(r'viz\.show\(\s*[\w.()]+,\s*"([\d.]+)"', text(read(path), "code"))
     assert numbers == [f"{int(path.stem[:2])}.{i + 1}" for i in range(max(len(numbers), 1))]

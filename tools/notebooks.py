@@ -28,7 +28,7 @@ def tidy(notebook):
     )
     for cell in notebook.cells:
         kept = {"tags": tags(cell)} if tags(cell) else {}
-        if cell.cell_type == "code" and {"solution", "hide-input"} & set(tags(cell)):
+        if cell.cell_type == "code" and {"solution", "hide-input", "check"} & set(tags(cell)):
             kept["jupyter"] = {"source_hidden": True}
         cell.metadata = nbformat.from_dict(kept)
         if cell.cell_type == "code":

@@ -7,6 +7,7 @@ import nbformat
 from docutils import nodes
 
 _CELL_LINK = re.compile(r"\]\([\w-]+\.ipynb#cell-id=([\w-]+)\)")
+_BOTH = "show", "hide"
 _DETAILS = re.compile(r"<details><summary>(.+?)</summary>(.+)</details>", re.DOTALL)
 
 
@@ -22,6 +23,11 @@ def rewrite_source(app, docname, source):
             cells.append(_fold(group))
             group = [cell for cell in group if cell.cell_type == "code"]
         for cell in group:
+            if "check" in _tags(cell):
+                cell.metadata.tags = ["hide-input"]
+                cell.metadata.mystnb = {
+                    f"code_prompt_{w}": f"{w.title()} the checks" for w in _BOTH
+                }
             if is_solution or (app.builder.format == "latex" and "hide-input" in _tags(cell)):
                 # Still run, but not shown as a cell.
                 cell.metadata.tags = ["remove-cell" if is_solution else "remove-input"]

@@ -20,9 +20,9 @@ from controlcore.viz.explorers import (
 )
 from controlcore.viz.pages import display, upload
 from controlcore.viz.pages.display import caption, self_check, show, show_table
-from controlcore.viz.pages.plots import plot_samples, use_style
+from controlcore.viz.pages.plots import SERIES, plot_samples, use_style
 from controlcore.viz.pages.upload import Upload
-from controlcore.viz.style import COLOURS, GREEN, GREY, RED, YELLOW
+from controlcore.viz.style import COLOURS, GREEN, GREY, PALE_RED, RED, YELLOW
 
 # Their released paths.
 sys.modules.update({f"{__name__}.display": display, f"{__name__}.upload": upload})
@@ -31,7 +31,9 @@ __all__ = [
     "COLOURS",
     "GREEN",
     "GREY",
+    "PALE_RED",
     "RED",
+    "SERIES",
     "YELLOW",
     "Explorer",
     "Upload",

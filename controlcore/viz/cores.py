@@ -15,17 +15,20 @@ from controlcore.leaf_removal import ControlCore, control_core
 from controlcore.linalg.blocks import components, groups, pattern, submatrix
 from controlcore.network import Graph, Network, as_network
 from controlcore.viz.drawing import draw_network
-from controlcore.viz.style import COLOURS, GREY, RED
+from controlcore.viz.style import GREY, PALE_RED, RED
 
 _MAX_DRAWN = 120  # nodes in one panel
 _PANELS = 5
 
 
-def draw_core(graph: Graph, figure: Figure | SubFigure | None = None) -> Figure | SubFigure:
+def draw_core(
+    graph: Graph, figure: Figure | SubFigure | None = None, *, narrow: bool = False
+) -> Figure | SubFigure:
     """Draw where a network's nodes end up, and what its control core looks like.
 
     A small network is drawn whole. Of a large one the largest components of the core are drawn,
-    those of equal size once, and of a large component only a neighbourhood.
+    those of equal size once, and of a large component only a neighbourhood. `narrow` lays
+    the picture out for a phone.
 
     Examples
     --------
@@ -35,9 +38,10 @@ def draw_core(graph: Graph, figure: Figure | SubFigure | None = None) -> Figure 
     """
     network = as_network(graph)
     core, whole = control_core(network), network.n_nodes <= _MAX_DRAWN
-    figure = figure or plt.figure(figsize=(8, 5 if whole else 3), layout="constrained")
-    grid = figure.add_gridspec(2, 1, height_ratios=[1, 16 if whole else 9])
-    _draw_shares(figure.add_subplot(grid[0]), core, network.n_nodes)
+    size = (4, 5.5) if narrow else (8, 5 if whole else 3)
+    figure = figure or plt.figure(figsize=size, layout="constrained")
+    grid = figure.add_gridspec(2, 1, height_ratios=[1, 16 if whole or narrow else 9])
+    _draw_shares(figure.add_subplot(grid[0]), core, network.n_nodes, 1 if narrow else 3)
     if whole:
         kinds = dict.fromkeys(network.labels, "removed") | dict.fromkeys(core.nodes, "core")
         short = network.n_nodes <= 40 and all(len(str(v)) <= 12 for v in network.labels)
@@ -58,7 +62,11 @@ def draw_core(graph: Graph, figure: Figure | SubFigure | None = None) -> Figure 
         ax.set_axis_off()
         return figure
     widths = [1.7 if n > 30 else 1 for n, _ in shown] + [1] * (_PANELS - len(shown))
-    panels = grid[1].subgridspec(1, _PANELS, width_ratios=widths)
+    panels = (
+        grid[1].subgridspec(2, 3)
+        if narrow
+        else grid[1].subgridspec(1, _PANELS, width_ratios=widths)
+    )
     for index, (n, m) in enumerate(shown):
         piece = _neighbourhood(submatrix(core.linked_matrix, example[n, m]))
         ax = figure.add_subplot(panels[index])
@@ -68,23 +76,23 @@ def draw_core(graph: Graph, figure: Figure | SubFigure | None = None) -> Figure 
         ax.set_aspect("equal", adjustable="datalim")
         remark = f"{piece.n_nodes} nodes drawn" if piece.n_nodes < n else f"{m:,} links"
         if counts[n, m] > 1:
-            remark += f"; 1 of {counts[n, m]:,}"
+            remark += f"{chr(10) if narrow else '; '}1 of {counts[n, m]:,}"
         ax.set_title(f"{n:,} nodes\n{remark}", loc="center", size=9)
     if others := len(parts) - sum(counts[size] for size in shown):
         figure.supxlabel(f"and {others:,} more components with links", size=9, x=0.99, ha="right")
     return figure
 
 
-def _draw_shares(ax: Axes, core: ControlCore, n: int) -> None:
+def _draw_shares(ax: Axes, core: ControlCore, n: int, columns: int) -> None:
     isolated, linked, left = len(core.isolated_rows), len(core.linked_rows), 0
     for count, colour, name in [
         (n - isolated - linked, GREY, "removed"),
-        (isolated, COLOURS[4], "isolated in the core"),
+        (isolated, PALE_RED, "isolated in the core"),
         (linked, RED, "linked in the core"),
     ]:
         ax.barh(0, count, left=left, color=colour, edgecolor="white", label=f"{count:,} {name}")
         left += count
-    ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+    ax.legend(ncols=columns, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
     ax.set_xlim(0, max(n, 1))
     ax.set_axis_off()
 

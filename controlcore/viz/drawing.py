@@ -15,6 +15,7 @@ from controlcore.network import Graph, as_network
 from controlcore.viz.style import GREY, KINDS, RED
 
 Positions = Mapping[Hashable, Any]
+_AREAS = {"o": 1, "s": 0.8, "D": 0.8, "^": 1.6, "v": 1.6, "*": 2.4}  # so that markers look as large
 
 
 def layout(graph: Graph) -> dict[Hashable, np.ndarray]:
@@ -45,7 +46,8 @@ def draw_network(
     Parameters
     ----------
     kinds
-        For some nodes: "core", "removed", "leaf", "open", "input" or a role from `node_roles`.
+        For some nodes: "core", "removed", "leaf", "open", "input", "driver", "twin", "marked",
+        "stripped", "taken", or a role from `node_roles`.
     positions
         Each node's (x, y). The default is `layout`.
     size
@@ -68,7 +70,7 @@ def draw_network(
             areas = np.array([size[v] if isinstance(size, Mapping) else size for v in nodes])
             edge = GREY if name == "removed" else "#333333"
             x, y = np.array([at[v] for v in nodes]).T
-            areas = areas * (1 if marker == "o" else 0.8)
+            areas = areas * _AREAS.get(marker, 1.2)
             ax.scatter(x, y, areas, colour, marker=marker, edgecolors=edge, lw=0.5, zorder=2)
             handles.append(
                 Line2D([], [], ls="", marker=marker, ms=8, mfc=colour, mec=edge, label=meaning)

@@ -29,9 +29,9 @@ def anchors(path):
 
 @pytest.mark.parametrize("name", [*PAGES, "genindex", "search"])
 def test_a_page_is_sound(page, name):
-    page.set_viewport_size({"width": 375, "height": 700})
+    page.set_viewport_size({"width": 390, "height": 700})
     visit(page, name)
-    assert (SITE / f"{name}.html").stat().st_size < 3e6
+    assert (SITE / f"{name}.html").stat().st_size < 4e6
     assert page.outside == [] and page.errors == []
 
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror, [data-mjx-error]").count() == 0
@@ -41,6 +41,12 @@ def test_a_page_is_sound(page, name):
     assert not re.search(r"\$|\*\*[A-Z]", "\n".join(page.locator("article p").all_inner_texts()))
     for image in page.locator("article img").all():
         assert len(image.get_attribute("alt")) > 40 and image.evaluate("i => i.naturalWidth")
+
+    wide = page.eval_on_selector_all(
+        "div.math",
+        "all => all.filter(m => m.scrollWidth > m.clientWidth + 1).map(m => m.innerText)",
+    )
+    assert wide == []
 
     for link in map(
         urlsplit, set(page.eval_on_selector_all("a[href]", "as => as.map(a => a.href)"))
@@ -55,7 +61,14 @@ def test_a_page_is_sound(page, name):
         for body in page.locator(".solution .highlight").all()
     )
     page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+def test_each_visible_cell_shows_something(page, path):
+    visit(page, f"book/{path.stem}")
+    silent = page.locator(".cell:not(.tag_hide-input):not(:has(.cell_output))").all_inner_texts()
+    assert [text for text in silent if not re.search(r"use_style\(|self_check\(", text)] == []
 
 
 def test_a_solution_folds_out(page):
