@@ -7,11 +7,15 @@ COURSE ?= _build/course
 BUILD = CONTROLCORE_SCALE=$(SCALE) CONTROLCORE_PROGRESS=0 $(BIN)/jupyter-book build . --all -W --keep-going
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab lint test-site pdf course bench tidy
+.PHONY: book data test lab lint test-site pdf course bench tidy
 
 book: $(READY)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BUILD)
+
+# The only target that reaches the network, beyond installing. The book then computes from the data.
+data: $(READY)
+	$(BIN)/python -m tools.data
 
 test: $(READY)
 	CONTROLCORE_SCALE=quick OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile

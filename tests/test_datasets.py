@@ -10,6 +10,7 @@ from urllib.parse import unquote
 import pytest
 
 from controlcore import datasets
+from tools.data import fetch_all
 
 CONTENT = b"1 2 5\r\n2 3 6\r\n3 3 1\r\n"
 
@@ -69,6 +70,12 @@ def test_a_cache_that_cannot_be_written_is_done_without(server, tmp_path):
     (tmp_path / "cache").touch()
     server.files["/copy.txt"] = CONTENT
     assert datasets.load("toy").n_links == 2
+
+
+def test_make_data_fills_the_cache_or_fails(server):
+    assert fetch_all() == 1
+    server.files["/copy.txt"] = CONTENT
+    assert fetch_all() == 0 and datasets.load("toy", download=False).n_links == 2
 
 
 def test_a_member_of_an_archive(server):

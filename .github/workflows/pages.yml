@@ -24,6 +24,8 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
+      - run: make data
+        continue-on-error: true  # the book then shows its recorded figures, and says so
       - run: make book
       - uses: actions/upload-pages-artifact@v5
         with:

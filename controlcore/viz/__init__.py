@@ -12,7 +12,9 @@ if not all(map(find_spec, ("matplotlib", "anywidget"))):
 from controlcore.viz.cores import draw_core
 from controlcore.viz.drawing import draw_network, draw_removal, layout
 from controlcore.viz.explorers import (
+    Editor,
     Explorer,
+    editor_explorer,
     input_explorer,
     onset_explorer,
     rate_explorer,
@@ -35,12 +37,14 @@ __all__ = [
     "RED",
     "SERIES",
     "YELLOW",
+    "Editor",
     "Explorer",
     "Upload",
     "caption",
     "draw_core",
     "draw_network",
     "draw_removal",
+    "editor_explorer",
     "input_explorer",
     "layout",
     "onset_explorer",

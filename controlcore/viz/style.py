@@ -14,7 +14,7 @@ KINDS = {
     "plain": (COLOURS[5], "o", "node"),
     "stripped": (YELLOW, "d", "stripped"),
     "taken": ("#999999", "X", "taken"),
-    "input": ("#5B9BD5", "v", "gets an input"),
+    "input": ("#4C7DF0", "v", "gets an input"),
     "driver": (COLOURS[3], "^", "driver"),
     "twin": ("#C9A66B", "h", "twin"),
     "marked": ("#AACC55", "P", "marked"),

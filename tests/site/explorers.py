@@ -1,10 +1,12 @@
 """Use each explorer as a reader would. The same steps run on the site and in JupyterLab."""
 
+import re
+
 from playwright.sync_api import expect
 
 
 def button(root, name):
-    return root.get_by_role("button", name=name)
+    return root.get_by_role("button", name=re.compile(f"(^| ){name}"))
 
 
 def status(root):
@@ -30,15 +32,34 @@ def removal(root):
     status(root).to_contain_text("No leaf is left", timeout=15_000)
 
 
+def editor(root):
+    status(root).to_contain_text("Nullity 4.")
+    button(root, "Node 1,").click()
+    button(root, "Node 2,").press("Enter")
+    status(root).to_contain_text("of 12 nodes, and")
+    button(root, "Undo").click()
+    root.get_by_label("The network").locator("rect").first.click(position={"x": 12, "y": 300})
+    status(root).to_contain_text("Nullity 5.")
+    button(root, "Move").click()
+    before = button(root, "Node 13,").get_attribute("transform")
+    button(root, "Node 13,").press("ArrowRight")
+    expect(button(root, "Node 13,")).not_to_have_attribute("transform", before)
+    button(root, "Delete").click()
+    button(root, "Node 2,").click()
+    status(root).to_contain_text("Nullity 4.")
+
+
 def onset(root):
     status(root).to_contain_text("three times")
-    sample = root.get_by_label("A sample network").locator("line")
-    links = sample.count()
+    linked = root.get_by_label("A sample network").locator('rect[fill="#D55E00"]')
+    assert linked.count() > 200
     for _ in range(8):
         root.get_by_role("slider").press("ArrowLeft")
     status(root).to_contain_text("At ⟨k⟩ = e the curves meet once")
     status(root).to_contain_text("10.4%")  # 3/e - 1
-    assert sample.count() < links
+    found = re.search(r"100,000 has ([\d.]+)%", root.locator("div[role=status]").inner_text())
+    assert abs(float(found[1]) / 100 - 0.104) < 3 * 100_000**-0.4  # the blur at the onset
+    assert linked.count() < 30
 
 
 def rates(root):
@@ -64,8 +85,13 @@ def inputs(root):
 
 
 BY_CHAPTER = {
-    "01-steering": inputs,
-    "02-leaf-removal": removal,
-    "04-random-networks": onset,
-    "05-scale-free-networks": rates,
+    "01-steering": [inputs],
+    "02-leaf-removal": [removal, editor],
+    "04-random-networks": [onset],
+    "05-scale-free-networks": [rates],
 }
+
+
+def use_all(page, chapter):
+    for steps in BY_CHAPTER[chapter]:
+        steps(page.locator(f'.cc-explorer[data-explorer="{steps.__name__}"]'))

@@ -13,7 +13,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.site.explorers import BY_CHAPTER
+from tests.site.explorers import BY_CHAPTER, use_all
 from tools.notebooks import BOOK, CHAPTERS
 
 pytestmark = pytest.mark.site
@@ -105,9 +105,11 @@ def test_a_chapter_reads_well_and_its_explorer_is_live(page, lab, chapter):
     if chapter in BY_CHAPTER:
         assert page.locator('[data-mime-type="text/html"] .cc-explorer').count() == 0  # the widget
         assert page.locator('[data-mime-type="application/vnd.jupyter.error"]').count() == 0
-        BY_CHAPTER[chapter](page.locator(".cc-explorer"))
+        use_all(page, chapter)
     if chapter == "01-steering":
         assert kernel_error(page, SEES_THE_CHOICE) == ""
+    if chapter == "02-leaf-removal":
+        assert kernel_error(page, "assert set(editor.graph) == {1, *range(3, 14)}") == ""
     assert page.outside == [] and page.errors == []
 
 

@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.site.explorers import BY_CHAPTER
+from tests.site.explorers import BY_CHAPTER, use_all
 from tools.notebooks import BOOK, CHAPTERS
 
 pytestmark = pytest.mark.site
@@ -85,7 +85,7 @@ def test_a_solution_folds_out(page):
 @pytest.mark.parametrize("chapter", BY_CHAPTER)
 def test_an_explorer_works_without_a_kernel(page, chapter):
     visit(page, f"book/{chapter}")
-    BY_CHAPTER[chapter](page.locator(".cc-explorer"))
+    use_all(page, chapter)
     assert page.errors == []
 
 

@@ -77,3 +77,25 @@ def test_a_failed_or_unfinished_upload_does_not_fall_back_to_the_example():
     send(error="gone")
     with pytest.raises(ValueError, match=r"could not be sent \(gone\)"):
         upload.network(example)
+
+
+def test_the_editor_hands_back_the_users_own_labels():
+    editor = viz.editor_explorer(nx.Graph([((0, 0), "a"), ("a", 7)]))
+    nodes = [*editor.state["nodes"][:2], [3, "8", 0, 0]]
+    editor.state = editor.state | {"nodes": nodes, "links": [[0, 3]]}
+    assert list(editor.graph) == [(0, 0), "a", 8] and list(editor.graph.edges) == [((0, 0), 8)]
+    with pytest.raises(ValueError, match="no weights"):
+        viz.editor_explorer([[0, 2], [2, 0]])
+
+
+def test_no_two_kinds_of_node_look_alike():
+    assert len({kind[:2] for kind in viz.style.KINDS.values()}) == len(viz.style.KINDS)
+
+
+def test_a_phone_gets_the_panels_in_one_column(monkeypatch):
+    shown = []
+    monkeypatch.setattr(display, "display", lambda item, **_: shown.append(item))
+    figure, axes = plt.subplots(1, 3, figsize=(8, 3), layout="constrained")
+    viz.show(figure, "1", "Three panels.", alt="Three panels.")
+    assert "<source" in shown[0]["text/html"] and "width:768px" in shown[0]["text/html"]
+    assert figure.get_figwidth() == 4 and len({ax.get_position().x0.round(3) for ax in axes}) == 1

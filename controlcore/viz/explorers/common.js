@@ -1,6 +1,6 @@
 // What the explorers share. Each defines explorer(ui, data), which adds its controls and returns
 // draw(state). That fills the panels and returns the status line. Text is only ever set as text.
-const BLUE = "#0072B2", RED = "#D55E00";
+const BLUE = "#0072B2", GREEN = "#009E73", RED = "#D55E00";  // red is the core's
 
 function add(parent, tag, attributes = {}, text = "") {
   const inSvg = tag === "svg" || parent instanceof SVGElement;
@@ -36,6 +36,11 @@ function mount(host, data, state, save = () => {}) {
       const button = add(controls, "button", { type: "button" }, text);
       button.onclick = () => next(state) && ui.set(next(state));
       refreshers.push(() => button.setAttribute("aria-disabled", !next(state)));
+    },
+    choice(text, key, rest) {
+      const button = add(controls, "button", { type: "button" }, text);
+      button.onclick = () => ui.set({ [key]: text, ...rest });
+      refreshers.push(() => button.setAttribute("aria-pressed", state[key] === text));
     },
     toggle(text, key) {
       const input = add(add(controls, "label", {}, text), "input", { type: "checkbox" });
@@ -80,24 +85,30 @@ function mount(host, data, state, save = () => {}) {
   return { show, stop };
 }
 
-// `action(i)` may return {label, run}, which makes node i a button.
+const margin = (radius) => radius * 1.5 + 6;
+// A triangle about the origin, which points down if `size` is negative.
+const triangle = (size) => `M0 ${-size}L${size * 0.87} ${size / 2}H${-size * 0.87}Z`;
+
+// `action(i)` may return {label, run}, which makes node i a button. Returns the nodes' elements.
 function drawNetwork(svg, data, links, kinds, radius, action = () => null) {
-  const { width, height } = svg.viewBox.baseVal, pad = radius * 1.5 + 6;
+  const { width, height } = svg.viewBox.baseVal, pad = margin(radius);
   const at = data.places.map(([x, y]) => [pad + x * (width - 2 * pad), height - pad - y * (height - 2 * pad)]);
   for (const [i, j] of links) {
     const core = kinds[i] === "core" && kinds[j] === "core", gone = [kinds[i], kinds[j]].includes("removed");
-    const look = { stroke: core ? RED : gone ? "#ddd" : "#777", "stroke-width": core ? 1.8 : 1.2, fill: "none" };
+    const look = { stroke: core ? RED : gone ? data.faint ?? "#ddd" : "#777", "stroke-width": core ? 1.8 : 1.2, fill: "none" };
     if (i === j) add(svg, "circle", { cx: at[i][0], cy: at[i][1] - radius, r: radius * 0.7, ...look });
     else add(svg, "line", { x1: at[i][0], y1: at[i][1], x2: at[j][0], y2: at[j][1], ...look });
   }
-  at.forEach(([x, y], i) => {
+  return at.map(([x, y], i) => {
     const [fill, marker] = data.kinds[kinds[i]], click = action(i), side = radius * 1.8;
     const node = add(svg, "g", { transform: `translate(${x} ${y})` });
     const look = { fill, stroke: kinds[i] === "removed" ? fill : "#222", "stroke-width": click ? 2.5 : 0.6 };
+    if (click) add(node, "circle", { r: radius * 1.4, fill: "transparent" });  // room for a finger
     if (marker === "o") add(node, "circle", { r: radius, ...look });
+    else if (marker === "v") add(node, "path", { d: triangle(-1.45 * radius), ...look });
     else add(node, "rect", { x: -side / 2, y: -side / 2, width: side, height: side, transform: `rotate(${marker === "D" ? 45 : 0})`, ...look });
     if (radius > 8) write(node, 0, 0, data.labels[i]);
-    if (!click) return;
+    if (!click) return node;
     for (const [name, value] of Object.entries({ role: "button", tabindex: 0, "aria-label": click.label, "data-node": i })) node.setAttribute(name, value);
     node.onclick = click.run;
     node.onkeydown = (event) => {
@@ -106,13 +117,14 @@ function drawNetwork(svg, data, links, kinds, radius, action = () => null) {
       event.stopPropagation();
       click.run();
     };
+    return node;
   });
 }
 
 // Draw axes from 0 to the last tick of each, and return the means to plot within them.
 function drawAxes(svg, xName, xTicks, yName, yTicks) {
   const { width, height } = svg.viewBox.baseVal;
-  const x = (value) => 44 + (value / xTicks.at(-1)) * (width - 56);
+  const x = (value) => 52 + (value / xTicks.at(-1)) * (width - 64);
   const y = (value) => height - 38 - (Math.min(value / yTicks.at(-1), 1)) * (height - 50);
   add(svg, "path", { d: `M${x(0)} 12V${y(0)}H${width - 12}`, stroke: "#222", fill: "none" });
   for (const tick of xTicks) write(svg, x(tick), y(0) + 12, tick);

@@ -8,7 +8,7 @@ function explorer(ui, data) {
 
   return ({ gamma, degree, time }) => {
     const { t, nodes, links } = data.runs[gamma][degree];
-    const top = Math.ceil(10 * Math.max(...nodes.flat())) / 10, shift = 0.5;
+    const top = Math.ceil(5 * Math.max(...nodes.flat())) / 5, shift = 0.5;
     const axes = drawAxes(bars, "degree k (outlines: at the start)", [0, 2, 4, 6, 8, 10, 12], "N(k, t) / N", [0, top / 2, top]);
     nodes[time].forEach((share, k) => {
       const left = axes.x(Math.max(k - shift + 0.1, 0)), width = axes.x(k + shift - 0.1) - left;
@@ -20,11 +20,11 @@ function explorer(ui, data) {
     const plot = drawAxes(course, "time t", [0, 0.1, 0.2, 0.3, 0.4, 0.5], "share", [0, 0.5, 1]);
     const leaves = nodes.map((row) => row[1]);
     plot.line(t, links, BLUE);
-    plot.line(t, leaves, RED, "5 3");
+    plot.line(t, leaves, "#222", "5 3");
     plot.dot(t[time], links[time], BLUE);
-    plot.dot(t[time], leaves[time], RED);
+    plot.dot(t[time], leaves[time], data.kinds.leaf[0]);
     write(course, 345, 20, "— links, L(t) / L", { "text-anchor": "end", style: `fill: ${BLUE}` });
-    write(course, 345, 38, "- - leaves, N(1, t) / N", { "text-anchor": "end", style: `fill: ${RED}` });
+    write(course, 345, 38, "- - leaves, N(1, t) / N", { "text-anchor": "end" });
 
     const percent = (share) => `${(100 * share).toFixed(1)}%`;
     return `At t = ${t[time].toFixed(3)}, ${percent(1 - 2 * t[time])} of the nodes and ${percent(links[time])} of the links are left.\n`

@@ -63,6 +63,8 @@ def restack(figure: Figure) -> bool:
     for legend in list(figure.legends):
         names = [text.get_text() for text in legend.get_texts()]
         legend.remove()
-        figure.legend(legend.legend_handles, names, loc="outside lower center", ncols=2)
+        figure.legend(
+            [*filter(None, legend.legend_handles)], names, loc="outside lower center", ncols=2
+        )
     figure.set_size_inches(_PHONE, tall * len(panels) + 0.6 * len(figure.legends))
     return True
