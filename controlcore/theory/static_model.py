@@ -7,11 +7,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import gammaincc, gammaln, xlogy
+from scipy.special import gammaincc, gammaln
 
 from controlcore.generators import require_gamma, static_weights
 from controlcore.theory.generating import solve
 from controlcore.theory.prediction import Prediction, for_each_degree
+
+_NEGLIGIBLE = 60  # a term e**60 times smaller than another is lost to rounding, even 10**9 times
 
 
 def static_scale_free(mean_degree: ArrayLike, gamma: float, n: int | None = None) -> Prediction:
@@ -57,9 +59,7 @@ def static_degrees(
     k = np.arange(min(max_degree, int(rates.max() + 10 * rates.max() ** 0.5 + 20)) + 1)
     # In the limit the tail has a closed form. Quadrature would miss its narrow Poisson peaks.
     exact_from = math.ceil(min(gamma, len(k))) if n is None and mean else len(k)
-    p = np.array(
-        [shares @ np.exp(xlogy(j, rates) - rates - gammaln(j + 1)) for j in k[:exact_from]]
-    )
+    p = _poisson_mixture(rates, shares, exact_from)
     if len(tail := k[exact_from:]):
         least, s = mean * (gamma - 2) / (gamma - 1), tail - gamma + 1
         scale = np.exp((gamma - 1) * math.log(least) + gammaln(s) - gammaln(tail + 1))
@@ -85,6 +85,22 @@ def onset(gamma: float | None = None) -> float:
     top = 2 / rates.min()
     z = brentq(lambda z: shares * rates @ ((1 - z * rates) * np.exp(-z * rates)), 1e-6, top)
     return float(z / (shares * rates @ np.exp(-z * rates)))
+
+
+def _poisson_mixture(rates: np.ndarray, shares: np.ndarray, length: int) -> np.ndarray:
+    """Return P(0), …, P(length - 1) for Poisson laws with these means, mixed in these shares."""
+    p = np.zeros(length)
+    p[0] = shares @ np.exp(-rates)
+    order = np.argsort(rates)
+    order = order[(rates[order] > 0) & (shares[order] > 0)]
+    slopes, offsets = np.log(rates[order]), np.log(shares[order]) - rates[order]
+    for degree in range(1, length if len(order) else 0):
+        terms = degree * slopes + offsets
+        p[degree] = np.exp(terms - gammaln(degree + 1)).sum()
+        # A law that is negligible beside one of larger mean stays so at every higher degree.
+        first = np.argmax(terms > terms.max() - _NEGLIGIBLE)
+        slopes, offsets = slopes[first:], offsets[first:]
+    return p
 
 
 def _mixture(gamma: float, n: int | None) -> tuple[np.ndarray, np.ndarray]:
