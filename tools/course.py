@@ -20,6 +20,7 @@ def write_course(folder):
         (folder / edition).mkdir(parents=True)
         for name in _SHARED:
             shutil.copy(BOOK / name, folder / edition)
+        shutil.copytree(BOOK / "recorded", folder / edition / "recorded")
         for path in CHAPTERS:
             notebook = tidy(read(path))
             if edition == "student":

@@ -1,17 +1,33 @@
-"""Record the counts that the book shows without the real data: ``python -m tools.record FOLDER``.
+"""Record what the book shows without the real data: ``python -m tools.record FOLDER``.
 
 FOLDER holds ``paper/``, with the six datasets, and ``formats/``, with the two files named below.
+The counts go to ``book/recorded.json``. The images go to ``book/recorded/``, and are drawn by the
+chapters' own cells.
 """
 
+import base64
+import io
 import json
+import os
+import re
 import sys
 import warnings
 from dataclasses import asdict
 from pathlib import Path
 
-import controlcore as cc
+from nbclient import NotebookClient
+from PIL import Image
 
-RECORD = Path(__file__).parents[1] / "book" / "recorded.json"
+import controlcore as cc
+from tools.notebooks import BOOK, read
+
+RECORD = BOOK / "recorded.json"
+IMAGES = BOOK / "recorded"
+# An image's name, and the chapter and the id of the cell that draws it.
+FIGURES = {
+    "cores": ("07-real-networks.ipynb", "draw-cores"),
+    "degrees": ("09-roles.ipynb", "draw-degrees"),
+}
 _COLLABORATIONS = {"netscience": "netscience.gml", "CA-CondMat": "CA-CondMat.txt"}
 
 
@@ -29,7 +45,45 @@ def measure(folder):
         "weighted airports": asdict(cc.summarize(weighted)),
         "looped internet": asdict(cc.summarize(looped)),
         "spectrum": {name: _spectrum(network) for name, network in networks.items()},
+        "roles": {
+            cc.datasets.info(name).title: _roles(networks[name])
+            for name in ("usa-top-500", "email-enron")
+        },
     }
+
+
+def draw(folder):
+    """Return each image's PNG by file name, from running the chapters on the data in `folder`."""
+    environment = os.environ | {"CONTROLCORE_DATA": str((folder / "paper").resolve())}
+    images = {}
+    for name, (chapter, cell) in FIGURES.items():
+        notebook = read(BOOK / chapter)
+        del notebook.cells[[c.id for c in notebook.cells].index(cell) + 1 :]
+        NotebookClient(notebook).execute(cwd=BOOK, env=environment)
+        figure, caption = (out.data for out in notebook.cells[-1].outputs if "data" in out)
+        if "Computed from the data" not in caption["text/markdown"]:  # it showed the old image
+            raise SystemExit(f"{chapter} did not accept the datasets in {folder / 'paper'}")
+        phone = re.search(r'srcset="data:image/png;base64,([^"]+)"', figure["text/html"])[1]
+        images[f"{name}.png"] = _shrink(figure["image/png"])
+        images[f"{name}-phone.png"] = _shrink(phone)
+    return images
+
+
+def _shrink(encoded):
+    """Return a PNG, given in base 64, with a palette of colours but all its pixels."""
+    image = Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGB")
+    buffer = io.BytesIO()
+    image.quantize(128, Image.Quantize.MAXCOVERAGE, kmeans=1).save(buffer, "png", optimize=True)
+    return buffer.getvalue()
+
+
+def _roles(network):
+    """Return each role's number of nodes, and the sum of their degrees."""
+    totals = {}
+    for role, degree in zip(cc.node_roles(network).values(), network.degrees, strict=True):
+        nodes, degrees = totals.get(role, (0, 0))
+        totals[role] = [nodes + 1, degrees + int(degree)]
+    return totals
 
 
 def _spectrum(network):
@@ -38,4 +92,8 @@ def _spectrum(network):
 
 
 if __name__ == "__main__":
-    RECORD.write_text(json.dumps(measure(Path(sys.argv[1])), indent=1) + "\n")
+    data = Path(sys.argv[1])
+    RECORD.write_text(json.dumps(measure(data), indent=1) + "\n")
+    IMAGES.mkdir(exist_ok=True)
+    for file, content in draw(data).items():
+        (IMAGES / file).write_bytes(content)
