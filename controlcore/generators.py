@@ -51,14 +51,27 @@ def static_scale_free(n: int, mean_degree: float, gamma: float, seed: Seed = Non
         times = rng.exponential(size=n_pairs) / (weights[sources] * weights[targets])
         first = np.argpartition(times, n_links - 1)[:n_links]
         return from_links(n, sources[first], targets[first])
-    pairs, cumulative = np.empty(0, dtype=np.int64), np.cumsum(weights)
-    while missing := n_links - len(pairs):
+    pairs, found = np.empty(n_links, dtype=np.int64), 0
+    cumulative = np.cumsum(weights)
+    while missing := n_links - found:
         u, v = ends = np.empty((2, missing), dtype=np.int32)
         _pick_nodes(cumulative, rng.random(2 * missing), ends.ravel())
-        pairs = np.concatenate([pairs, np.sort(pack_pairs(u, v)[u != v])])
-        pairs.sort(kind="stable")  # which merges two sorted runs in one pass
-        pairs = np.delete(pairs, np.flatnonzero(pairs[1:] == pairs[:-1]))
+        found = _merge(pairs, found, np.sort(pack_pairs(u, v)))
     return from_pairs(n, pairs, None, None)
+
+
+@compiled
+def _merge(pairs: np.ndarray, count: int, more: np.ndarray) -> int:
+    """Merge ascending `more`, but for self-loops and repeats, into the first `count` of `pairs`."""
+    old, at, put = pairs[:count].copy(), 0, 0
+    for pair in more:
+        while at < count and old[at] <= pair:
+            pairs[put], at, put = old[at], at + 1, put + 1
+        if pair >> 32 != pair & 0xFFFFFFFF and (put == 0 or pairs[put - 1] != pair):
+            pairs[put], put = pair, put + 1
+    for rest in range(at, count):
+        pairs[put], put = old[rest], put + 1
+    return put
 
 
 @compiled
@@ -110,5 +123,14 @@ def _sizes(n: int, mean_degree: float) -> tuple[int, int, int]:
 
 def _ends(pairs: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
     """Decode pair numbers: they count around a ring, first at distance 1, then 2, and so on."""
-    distance, sources = np.divmod(pairs, max(n, 1))
-    return sources.astype(np.int32), ((sources + distance + 1) % max(n, 1)).astype(np.int32)
+    ends = np.empty((2, len(pairs)), dtype=np.int32)
+    _decode(pairs, n, ends)
+    return ends[0], ends[1]
+
+
+@compiled
+def _decode(pairs: np.ndarray, n: int, ends: np.ndarray) -> None:
+    for k in range(len(pairs)):
+        distance, source = divmod(pairs[k], n)
+        target = source + distance + 1
+        ends[0, k], ends[1, k] = source, target - n * (target >= n)

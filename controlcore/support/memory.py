@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -40,17 +41,26 @@ def _under_ulimits() -> Iterator[int]:
 
 def _in_groups() -> Iterator[int]:
     """Yield the room in each control group that holds this process. psutil sees only the host."""
-    for line in _text(_OWN_GROUPS).splitlines():
-        _, controllers, group = line.split(":", 2)
+    for limit, usage, field in _group_limits(_OWN_GROUPS, _GROUPS):
+        used = re.search(rf"(?m)^{field} (\d+)", _text(usage))
+        yield limit - (int(used[1]) if used else psutil.Process().memory_info().rss)
+
+
+@cache
+def _group_limits(own: Path, root: Path) -> list[tuple[int, Path, str]]:
+    """Return each limit that can bind, with the file and the field that say how much is used."""
+    found = []
+    for _, controllers, group in (line.split(":", 2) for line in _text(own).splitlines()):
         if controllers and "memory" not in controllers.split(","):
             continue
         # Version 2 names no controller. Cached files count as used, but give way, so skip them.
         name, field = ("limit_in_bytes", "total_rss") if controllers else ("max", "anon")
         inner = Path(group.lstrip("/"))
-        for folder in (_GROUPS / controllers / part for part in (inner, *inner.parents)):
-            if (limit := _text(folder / f"memory.{name}").strip()).isdigit():
-                used = re.search(rf"(?m)^{field} (\d+)", _text(folder / "memory.stat"))
-                yield int(limit) - (int(used[1]) if used else psutil.Process().memory_info().rss)
+        for folder in (root / controllers / part for part in (inner, *inner.parents)):
+            limit = _text(folder / f"memory.{name}").strip()
+            if limit.isdigit() and int(limit) < psutil.virtual_memory().total:
+                found.append((int(limit), folder / "memory.stat", field))
+    return found
 
 
 def _text(path: Path) -> str:
