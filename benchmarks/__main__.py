@@ -17,6 +17,7 @@ import psutil
 import controlcore as cc
 from benchmarks.inputs import LISTS, make, path_of, write_list
 from benchmarks.timing import ENVIRONMENT, Timing, linbox_driver, measure, repeat
+from tools import record
 
 PAGE, MARK = (
     Path(__file__).parents[1] / "docs" / "benchmarks.md",
@@ -66,14 +67,8 @@ def growth():
         timings = [measure("three_nullities", f"{shape} {n}") for n in (10**5, 10**6)]
         assert timings[0].answer == {"triangles": [0, 200_000, 0], "star": [99_999, 0, 0]}[shape]
         yield "nullity at 0, -1 and 1", f"{shape} n", *timings, ""
-    yield "nullity, too large", "er n 8", *(refused(f"er {10**e} 8") for e in (5, 6)), ""
-
-
-def refused(description):
-    ENVIRONMENT["CONTROLCORE_MEMORY_GB"] = "4"
-    timing = measure("refusal", description)
-    del ENVIRONMENT["CONTROLCORE_MEMORY_GB"]
-    return f"{timing.answer} at a limit of 4 GB: {timing}"
+    refused = measure("refusal", "er 1000000 8")
+    yield "nullity, too large", "er n 8", "", f"{refused.answer}: {refused}", ""
 
 
 SHAPES = [  # each is timed beside an Erdős–Rényi network of as many nodes and links
@@ -108,21 +103,52 @@ def shapes():
         yield description, f"{n:,}", f"{network.n_links:,}", *both, ratio
 
 
+SIX = cc.datasets.names()
+COSTS = [  # the job, its inputs, and the cost aimed for in N products
+    ("controllable_dimension", ["internet-1997"], None),
+    ("controllable_dimension", ["email-enron"], 1.5),
+    ("input_matrix", SIX[:-1], None),
+    ("input_matrix", ["email-enron", "er 100000 3"], 3),
+    ("controllability", [*SIX, "CA-CondMat"], None),
+    ("controllability", ["ring 25001", "lattice 25000", "lattice 158 158 shuffled"], 25),
+    ("controllability", ["lattice 150 167", "lattice 29 29 29", "copies 5000 5 shuffled"], 25),
+    ("nullity", ["er 100000 8", "ba 50000 3"], 5),
+]
+BESIDE = [  # the job, its inputs, and the job that it is compared with
+    ("kernel", SIX, "nullity"),
+    ("driver_share", ["email-enron"], "driver_nodes"),
+    ("node_roles", ["email-enron", "er 100000 3", "er 15000 6"], "driver_nodes"),
+]
+
+
 def control():
-    """All eigenvalues, inputs and roles"""
-    yield "Job", "Input", "Time", "Result"
-    jobs = [("controllability", name) for name in [*cc.datasets.names(), "CA-CondMat"]]
-    jobs += [("input_matrix", name) for name in ("usa-top-500", "er 5000 3")]
-    jobs += [("node_roles", name) for name in ("email-enron", "er 100000 3", "er 15000 6")]
-    for job, description in jobs:
+    """All eigenvalues, inputs, kernels and roles"""
+    yield "Job", "Input", "Time", "Cost", "Result"
+    for job, description, aim in ((j, d, aim) for j, ds, aim in COSTS + BESIDE for d in ds):
         if absent(description):
-            yield job, description, "skipped: no data", ""
+            yield job, description, "skipped: no data", "", ""
             continue
         timing = measure(job, description)
-        if job == "node_roles":
-            ratio = timing.seconds / measure("driver_nodes", description).seconds
-            timing.answer = f"{ratio:.1f}× the time of driver_nodes"
-        yield job, description, timing, timing.answer
+        if isinstance(aim, str):
+            cost = f"{timing.seconds / measure(aim, description).seconds:.1f}× {aim}"
+        else:
+            hundred = measure("product", description)
+            ratio = 100 * timing.seconds / hundred.seconds / hundred.answer
+            cost = f"{ratio:.2g} N products" + (f"; target {aim}" if aim else "")
+            cost += ", missed" * bool(aim and ratio > aim)
+        yield job, description, timing, cost, timing.answer
+
+
+def recorded():
+    """The book's recorded inputs, computed afresh"""
+    yield "Input", "Its drivers reach", "N_D", "Nodes wired", "Lower bound", "As recorded"
+    for name, saved in json.loads(record.RECORD.read_text())["inputs"].items():
+        if absent(name):
+            yield name, "skipped: no data", "", "", "", ""
+            continue
+        found = record.inputs_of(make(name))
+        assert found == saved, "run `python -m tools.record`"
+        yield name, *(f"{count:,}" for count in found.values()), "yes"
 
 
 def files():
@@ -168,7 +194,7 @@ def machine():
 
 
 def main(wanted):
-    sections, lines = {f.__name__: f for f in (peers, growth, shapes, control, files)}, []
+    sections, lines = {f.__name__: f for f in (peers, growth, shapes, control, recorded, files)}, []
     if set(wanted) - set(sections):
         raise SystemExit(f"the sections are {', '.join(sections)}")
 

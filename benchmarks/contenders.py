@@ -111,6 +111,33 @@ def input_matrix(description):
     return run
 
 
+def product(description):
+    matrix = make(description).adjacency.astype(float)
+    x = np.ones(matrix.shape[0])
+    return lambda: max(len(matrix @ x) for _ in range(100))
+
+
+def controllable_dimension(description):
+    network = make(description)
+    drivers = cc.driver_nodes(network)
+    return lambda: f"its drivers reach {cc.controllable_dimension(network, drivers):,}"
+
+
+def wiring_bound(description):
+    network = make(description)
+    return lambda: cc.wiring_bound(network)
+
+
+def kernel(description):
+    network = make(description)
+    return lambda: f"{cc.kernel(network).shape[1]:,} vectors"
+
+
+def driver_share(description):
+    network = make(description)
+    return lambda: f"they add up to {sum(cc.driver_share(network).values()):,.3f}"
+
+
 def refusal(description):
     network = make(description)
 

@@ -85,6 +85,7 @@ def preferential(n, m):
 
 FAMILIES = {f.__name__: f for f in (parts, affiliation, lattice, regular, cliques, twins)} | {
     "er": lambda n, k: cc.erdos_renyi(n, k, seed=1),
+    "copies": lambda n, count: cc.as_network(sparse.block_diag([regular(n, 4).adjacency] * count)),
     "ba": preferential,
     "ring": lambda n: simple(n, np.arange(n), (np.arange(n) + 1) % n),
     "star": lambda n: from_links(n + 1, np.zeros(n, dtype=int), np.arange(1, n + 1)),

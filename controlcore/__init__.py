@@ -8,8 +8,11 @@ from controlcore.control import (
     Controllability,
     controllability,
     controllable_dimension,
+    driver_share,
     input_matrix,
+    kernel,
     node_roles,
+    wiring_bound,
 )
 from controlcore.drivers import driver_nodes, nullity
 from controlcore.generators import erdos_renyi, static_scale_free
@@ -36,13 +39,16 @@ __all__ = [
     "controllable_dimension",
     "datasets",
     "driver_nodes",
+    "driver_share",
     "erdos_renyi",
     "input_matrix",
+    "kernel",
     "node_roles",
     "nullity",
     "read_network",
     "static_scale_free",
     "summarize",
+    "wiring_bound",
 ]
 
 

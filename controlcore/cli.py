@@ -11,11 +11,18 @@ import math
 import os
 import sys
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NoReturn
 
 from controlcore import __version__, datasets
-from controlcore.control import NODE_COLUMNS, controllability, node_table
+from controlcore.control import (
+    NODE_COLUMNS,
+    controllability,
+    input_matrix,
+    node_table,
+    wiring_bound,
+)
 from controlcore.control.multiplicity import quick_rivals
 from controlcore.export import write_csv
 from controlcore.linalg import RoundingWarning
@@ -24,6 +31,7 @@ from controlcore.readers import FORMATS, read_network
 from controlcore.readers.request import counted
 from controlcore.summary import SHARES, summarize
 
+WIRE_COLUMNS = ("node", "signal", "weight")
 _MEANING = (
     "nullity = N - rank(A) is the multiplicity of the eigenvalue 0, and n_D = nullity / N. "
     "It is a lower bound on the inputs needed; --all-eigenvalues gives the true N_D."
@@ -38,8 +46,11 @@ def main(argv: list[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     parser = _parser()
     options = parser.parse_intermixed_args(argv)
-    if options.drivers is not None and len(options.sources) > 1:
-        parser.error("--drivers writes one network's nodes; give one network at a time")
+    outputs = [path for path in (options.drivers, options.inputs) if path is not None]
+    if outputs and len(options.sources) > 1:
+        parser.error("--drivers and --inputs write one network's nodes; give one at a time")
+    if len({os.path.realpath(os.path.expanduser(path)) for path in outputs}) < len(outputs):
+        parser.error("--drivers and --inputs name the same file; choose two")
     width, done = max(len(name) for name in ["network", *options.sources]), 0
     try:
         for source in options.sources:
@@ -73,7 +84,7 @@ def main(argv: list[str] | None = None) -> int:
 def _report(
     source: str, options: argparse.Namespace
 ) -> tuple[dict[str, Any], list[tuple[str, str]]]:
-    tolerance = options.tolerance
+    tolerance, read = options.tolerance, "/dev/stdin" if source == "-" else source
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         network = _load(source, options)
@@ -81,17 +92,33 @@ def _report(
         row: dict[str, Any] = {"name": source, **summary.to_dict()}
         if options.drivers is not None:
             table = node_table(network, tolerance=tolerance or 0)  # the summary has warned
-            read = "/dev/stdin" if source == "-" else source
             write_csv(options.drivers, NODE_COLUMNS, table, inputs=[read])
         if options.all_eigenvalues:
             result = controllability(network, tolerance=tolerance)
             row |= result.to_dict()
-            notes = [("note" if result.settled else "warning", str(result))]
+            notes = [("note", str(result))]
         else:
             rivals = quick_rivals(network, summary.nullity, tolerance)
             notes = [_rival(*rival, summary.nullity) for rival in rivals.items()]
+        if options.inputs is not None:
+            write_csv(
+                options.inputs, WIRE_COLUMNS, _wires(network, tolerance, notes), inputs=[read]
+            )
     kinds = ["warning" if each.category is RoundingWarning else "note" for each in caught]
     return row, [*zip(kinds, (str(each.message) for each in caught), strict=True), *notes]
+
+
+def _wires(
+    network: Network, tolerance: Tolerance, notes: list[tuple[str, str]]
+) -> Iterator[tuple[Any, ...]]:
+    """Yield each wire of an input matrix. That is late, so that a bad name is refused at once."""
+    matrix = input_matrix(network, seed=0, tolerance=tolerance).tocoo()
+    note = f"{counted(matrix.shape[1], 'signal')} on {counted(len(set(matrix.row)), 'node')}"
+    bound = "" if tolerance else f"; no input matrix wires fewer than {wiring_bound(network):,}"
+    notes.append(("note", f"saved {note}{bound}"))
+    yield from zip(
+        network.labels_at(matrix.row), matrix.col.tolist(), matrix.data.tolist(), strict=True
+    )
 
 
 def _load(source: str, options: argparse.Namespace) -> Network:
@@ -125,8 +152,7 @@ def _cells(row: dict[str, Any]) -> dict[str, str]:
     cells = {"N": row["nodes"], "L": row["links"], "nullity": row["nullity"]}
     cells |= {name: f"{row[name]:.3f}" for name in SHARES}
     if "n_inputs" in row:
-        low, high = row["n_inputs"], row["upper_bound"]
-        cells["N_D"] = low if low == high else f"{low}..{high}"
+        cells["N_D"] = row["n_inputs"]
     return cells
 
 
@@ -189,6 +215,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--columns", metavar="A,B", type=_columns, help="a table's two ends, by name or from 1")
     add("--weight", metavar="NAME", type=_column, help="the column or attribute of the weights")
     add("--drivers", metavar="OUT.csv", help="save each node's place and role at the eigenvalue 0")
+    add("--inputs", metavar="OUT.csv", help="save the wires of inputs that control the network")
     add(
         "--tolerance",
         metavar="T",

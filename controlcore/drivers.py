@@ -13,6 +13,7 @@ import numpy as np
 
 from controlcore.leaf_removal import ControlCore, control_core
 from controlcore.linalg import dependent_rows
+from controlcore.linalg.rank import corank
 from controlcore.linalg.rounding import check_rounding
 from controlcore.linalg.spectrum import Rounded, is_exact
 from controlcore.network import Graph, Network, Tolerance, as_network
@@ -42,7 +43,7 @@ def nullity(graph: Graph, eigenvalue: float | Fraction = 0, *, tolerance: Tolera
     Raises
     ------
     TooLargeError
-        If the elimination would pass the memory limit (``CONTROLCORE_MEMORY_GB``).
+        If it would pass the limit on memory or time (``CONTROLCORE_MEMORY_GB``, ``_HOURS``).
 
     Warns
     -----
@@ -56,7 +57,7 @@ def nullity(graph: Graph, eigenvalue: float | Fraction = 0, *, tolerance: Tolera
     >>> nullity(nx.karate_club_graph()), nullity(nx.complete_graph(5), eigenvalue=-1)
     (10, 4)
     """
-    return len(find_drivers(as_network(graph), eigenvalue, tolerance, "nullity"))
+    return count_drivers(as_network(graph), eigenvalue, tolerance, "nullity")
 
 
 def driver_nodes(
@@ -84,7 +85,7 @@ def driver_nodes(
 
 def driver_rows(network: Network, eigenvalue: float | Fraction) -> np.ndarray:
     """Return the row numbers of the exact `driver_nodes`."""
-    shift = _rational(eigenvalue)
+    shift = as_rational(eigenvalue)
     if shift:  # leaf removal keeps the multiplicity of 0 alone
         matrix, scale, _ = network.meaning
         return dependent_rows(matrix, shift / scale)
@@ -113,15 +114,48 @@ def find_drivers(
             raise ValueError(f"eigenvalue={eigenvalue!r} is not a finite real number; pass one")
         return _rounded(network, eigenvalue, tolerance).dependent_rows(float(eigenvalue))
     rows = driver_rows(network, eigenvalue) if core is None else core_driver_rows(core)
-    if tolerance is None and network.meaning.computed:
+    if tolerance is None:
+        check_nullity(network, eigenvalue, len(rows), caller)
+    return rows
+
+
+def count_drivers(
+    network: Network,
+    eigenvalue: float | Fraction,
+    tolerance: Tolerance,
+    caller: str,
+    core: ControlCore | None = None,
+) -> int:
+    """Count what `find_drivers` finds. For a large, dense core that is much cheaper."""
+    if not is_exact(tolerance):
+        return len(find_drivers(network, eigenvalue, tolerance, caller))
+    count = multiplicity(network, eigenvalue, core)
+    if tolerance is None:
+        check_nullity(network, eigenvalue, count, caller)
+    return count
+
+
+def multiplicity(
+    network: Network, eigenvalue: float | Fraction, core: ControlCore | None = None
+) -> int:
+    """Return the exact `nullity`."""
+    if shift := as_rational(eigenvalue):
+        matrix, scale, _ = network.meaning
+        return corank(matrix, shift / scale)
+    core = core or control_core(network)
+    return len(core.isolated_rows) + (corank(core.linked_matrix) if len(core.linked_rows) else 0)
+
+
+def check_nullity(network: Network, eigenvalue: float | Fraction, exact: int, caller: str) -> None:
+    """Warn if the weights look computed, and the nullity within rounding is not the exact one."""
+    if network.meaning.computed:
         check_rounding(
             _rounded(network, eigenvalue, "auto"),
             lambda view: view.multiplicity(float(eigenvalue)),
-            len(rows),
+            exact,
             lambda count: f"the eigenvalue {eigenvalue} has multiplicity {count:,}",
             f"{caller}(graph" + f", {eigenvalue!r}" * bool(eigenvalue),
         )
-    return rows
 
 
 def _rounded(network: Network, eigenvalue: float | Fraction, tolerance: Tolerance) -> Rounded:
@@ -131,7 +165,8 @@ def _rounded(network: Network, eigenvalue: float | Fraction, tolerance: Toleranc
     return view
 
 
-def _rational(eigenvalue: object) -> Fraction:
+def as_rational(eigenvalue: object) -> Fraction:
+    """Return the exact number that an eigenvalue means."""
     if isinstance(eigenvalue, numbers.Rational):
         return Fraction(int(eigenvalue.numerator), int(eigenvalue.denominator))
     # A long float is a rounded eigenvalue. Taken at its word, it would have multiplicity 0.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 
-from controlcore.drivers import find_drivers
+from controlcore.drivers import count_drivers
 from controlcore.leaf_removal import control_core, share
 from controlcore.network import Graph, Tolerance, as_network
 from controlcore.support.cards import card
@@ -104,7 +104,7 @@ def summarize(graph: Graph, *, tolerance: Tolerance = None) -> Summary:
     return Summary(
         nodes=network.n_nodes,
         links=network.n_links,
-        nullity=len(find_drivers(network, 0, tolerance, "summarize", core)),
+        nullity=count_drivers(network, 0, tolerance, "summarize", core),
         core_nodes=core.n_nodes,
         core_links=core.n_links,
         largest_component=core.largest_component,

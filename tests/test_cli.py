@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 from controlcore.cli import main
+from tests import oracles
 
 
 @pytest.fixture
@@ -66,6 +67,8 @@ def test_drivers_file(tmp_path):
         ["{}", "--drivers", "{}"],
         ["{}", "{}", "--drivers", "x.csv"],
         ["{}", "--format", "x"],
+        ["{}", "--inputs", "{}"],
+        ["{}", "--inputs", "x.csv", "--drivers", "./x.csv"],
         [],
         ["{}", "--tolerance", "-1"],
         ["oregon-1", "--format", "gml"],
@@ -106,3 +109,15 @@ def test_standard_input_and_a_narrow_console(karate, tmp_path):
     assert (
         "is the input" in shell("controlcore - --drivers karate.txt < karate.txt", tmp_path).stderr
     )
+
+
+def test_the_inputs_file_controls_the_network(tmp_path, capsys):
+    source, out = tmp_path / "links.txt", tmp_path / "out.csv"
+    graph = nx.Graph([("hub", "=a"), ("hub", "=b"), ("hub", "c"), ("hub", "d"), ("c", "d")])
+    nx.write_edgelist(graph, source, data=False)
+    assert main([str(source), "--inputs", str(out)]) == 0
+    assert "1 signal on 2 nodes; no input matrix wires fewer than 2" in capsys.readouterr().err
+    header, *rows = csv.reader(out.read_text("utf-8-sig").splitlines())
+    assert header == ["node", "signal", "weight"] and rows[0][0] in ("'=a", "'=b")
+    weights = {node.lstrip("'"): int(weight) for node, signal, weight in rows if signal == "0"}
+    assert oracles.kalman_rank(nx.to_numpy_array(graph), [[weights.get(v, 0)] for v in graph]) == 5

@@ -52,3 +52,26 @@ def test_airports_roles_and_inputs(real_networks):
     for _ in range(30):
         blocks.append(matrix @ blocks[-1] % p)
     assert flint.nmod_mat(np.hstack(blocks).tolist(), p).rank() == 500
+
+
+@pytest.mark.parametrize(
+    ("name", "reached", "wired"),
+    [("usa-top-500", 473, 156), ("internet-1997", 2885, 1950), ("oregon-2", 11193, 7783)],
+)
+def test_inputs_against_the_reference_trial(real_networks, name, reached, wired):
+    network = cc.read_network(real_networks / "paper" / cc.datasets.info(name).file)
+    assert cc.controllable_dimension(network, cc.driver_nodes(network)) == reached
+    inputs = cc.input_matrix(network, seed=1)
+    assert inputs.shape[1] == cc.nullity(network)
+    assert cc.wiring_bound(network) <= len(set(inputs.nonzero()[0])) <= wired
+
+
+def test_kernels_prove_table_1_and_shares_add_up_to_it(real_networks):
+    for name in cc.datasets.names():
+        network = cc.read_network(real_networks / "paper" / cc.datasets.info(name).file)
+        basis, shares = cc.kernel(network), np.array(list(cc.driver_share(network).values()))
+        assert basis.shape[1] == cc.nullity(network) == pytest.approx(shares.sum())
+        assert not (network.adjacency @ basis).data.any()
+        assert ((shares > 0) == (np.diff(basis.indptr) > 0)).all()
+        if name == "usa-top-500":
+            assert ((shares > 0).sum(), round(shares.max(), 6)) == (216, 0.932694)

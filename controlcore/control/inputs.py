@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from itertools import islice
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from controlcore.control.multiplicity import MAX_DENSE_NODES, controllability
+from controlcore.control.multiplicity import controllability
 from controlcore.control.rounded import Modes
+from controlcore.control.wiring import GENERIC, fewest_nodes, further_nodes, wires
 from controlcore.drivers import driver_rows
-from controlcore.linalg import TooLargeError
-from controlcore.linalg.field import N_PRIMES, Reducer, primes
-from controlcore.linalg.krylov import KrylovSpace
+from controlcore.linalg import TooLargeError, lanczos
 from controlcore.linalg.rounding import check_rounding
 from controlcore.linalg.spectrum import Rounded, is_exact
 from controlcore.network import Graph, Matrix, Network, Seed, Tolerance, as_network
@@ -27,7 +26,7 @@ def controllable_dimension(
 ) -> int:
     """Return the exact rank of the Kalman matrix [B, AB, A²B, …]. It is N if B controls A.
 
-    Time grows as N³ (seconds at 5,000 nodes) and memory as N².
+    It takes about as long as N products of A with a vector, and little more memory than A.
 
     Parameters
     ----------
@@ -50,7 +49,7 @@ def controllable_dimension(
     if not is_exact(tolerance):
         return n - Modes(Rounded.of(network, tolerance)).unreached(given)
     meaning = interpret(given, epsilon)
-    reached = _kalman_rank(network.meaning.matrix, sparse.csr_array(meaning.matrix.T))
+    reached = lanczos.reach(network.meaning.matrix, sparse.csr_array(meaning.matrix.T)).dimension
     if tolerance is None and (network.meaning.computed or meaning.computed):
         _check_reach(network, given, reached, "controllable_dimension(graph, inputs")
     return reached
@@ -68,31 +67,20 @@ def _check_reach(network: Network, inputs: sparse.csr_array, reached: int, call:
     )
 
 
-def _kalman_rank(matrix: sparse.csr_array, signals: sparse.csr_array) -> int:
-    a, b, best = Reducer(matrix), Reducer(signals), 0
-    for p in islice(primes(matrix, signals), N_PRIMES):
-        space = KrylovSpace(a.modulo(p), p)
-        space.extend(b.modulo(p))
-        best = max(best, space.dimension)
-        if best == matrix.shape[0]:
-            break
-    return best
-
-
 def input_matrix(
     graph: Graph, seed: Seed = None, *, tolerance: Tolerance = None
 ) -> sparse.csr_array:
     """Return a sparse N × N_D matrix B of small integers that controls the network.
 
-    Each driver node of the dominant eigenvalue gets a signal. While some states stay out of
-    reach, further nodes are picked greedily and wired to signals at random. The result is proven
-    to have full Kalman rank. Keeping the wired nodes few is a heuristic: the minimum is NP-hard.
-    Time grows as N³: seconds at 5,000 nodes, and minutes at the limit.
+    The drivers at the eigenvalue 0 are wired first, and then nodes on which modes still hide. They
+    share N_D signals at random. The result is proven to have full Kalman rank. Keeping the wired
+    nodes few is a heuristic, as the minimum is NP-hard: compare `wiring_bound`. It takes about as
+    long as 2 N products of A with a vector.
 
     Parameters
     ----------
     graph
-        Anything that `as_network` takes, of up to 12,000 nodes.
+        Anything that `as_network` takes.
     seed
         Makes the random wiring repeatable.
     tolerance
@@ -115,43 +103,62 @@ def input_matrix(
     return inputs
 
 
+def wiring_bound(graph: Graph) -> int:
+    """Return a lower bound on the nodes that any controlling B must wire, whatever its signals.
+
+    It shows how far `input_matrix` can be from the best.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> wiring_bound(nx.Graph([(0, 1), (0, 2), (1, 2), (0, 3), (0, 4)]))
+    2
+    """
+    network = as_network(graph)
+    signals = controllability(network, tolerance=0).n_inputs
+    return signals and max(signals, fewest_nodes(network.meaning.matrix))
+
+
 def _wire(network: Network, rng: np.random.Generator) -> sparse.csr_array:
     n, matrix = network.n_nodes, network.meaning.matrix
-    if n > MAX_DENSE_NODES:
-        raise TooLargeError(
-            f"input_matrix handles up to {MAX_DENSE_NODES:,} nodes, and this network has {n:,}; "
-            "use controllability() for the number of signals and driver_nodes() for a start"
+    if n == 0:
+        return sparse.csr_array((0, 0), dtype=np.int64)
+    nodes = np.arange(0)
+    with suppress(TooLargeError):  # without drivers to start from, the search is only slower
+        nodes = driver_rows(network, 0)
+    batches = [nodes, *further_nodes(matrix, nodes, rng)]
+    nodes, floor = np.concatenate(batches), max(1, len(nodes))
+    # Where the eigenvalue 0 sets N_D, as is usual, the first B that works shows that too.
+    if (
+        max(map(len, batches)) <= floor
+        and (found := _share(matrix, nodes, floor, rng, 2)) is not None
+    ):
+        return found
+    m = controllability(network, tolerance=0).n_inputs
+    if (found := _share(matrix, nodes, m, rng, 20)) is None:
+        raise RuntimeError("no wiring was found, which should not happen; try another seed")
+    return found
+
+
+def _share(
+    matrix: sparse.csr_array, nodes: np.ndarray, m: int, rng: np.random.Generator, attempts: int
+) -> sparse.csr_array | None:
+    """Wire these nodes to m signals, so that the Kalman rank is proven full."""
+    n, costly = matrix.shape[0], lanczos.seconds_for(matrix) > 0.5
+    for attempt in range(costly, costly + attempts):
+        # The first m nodes get a signal each, and the others go round the signals again. A wire
+        # fails if its signal is needed elsewhere at the same eigenvalue, so each try adds more.
+        first = np.concatenate(
+            [np.arange(m), np.resize(rng.permutation(m), max(len(nodes) - m, 0))]
         )
-    need = controllability(network, tolerance=0)
-    m, eigenvalue = need.n_inputs, need.eigenvalue
-    drivers = driver_rows(network, 0 if isinstance(eigenvalue, float | None) else eigenvalue)
-    signals = _wires(np.arange(len(drivers)), drivers, 1, (m, n))
-    reducer = Reducer(matrix)
-    for attempt, p in enumerate(islice(primes(matrix), 40)):
-        space = KrylovSpace(reducer.modulo(p), p)
-        space.extend(Reducer(signals).modulo(p))
-        if space.dimension == n:
-            return sparse.csr_array(signals.T)
-        # Prefer nodes that are wired already: they add no actuator.
-        wired = rng.permutation(np.unique(signals.indices))
-        candidates = np.concatenate([wired, rng.permutation(space.free)])
-        units = _wires(np.arange(len(candidates)), candidates, 1, (len(candidates), n))
-        nodes = candidates[space.extend(units)]
-        # A wire helps only if its signal is spare at the eigenvalue in question, so each attempt
-        # tries more signals a node. Unused signals go first.
-        order = np.lexsort((rng.random(m), np.diff(signals.indptr) > 0))
-        nodes = np.repeat(nodes, min(2**attempt, m))
-        weights = rng.integers(1, 4 * (attempt + 1), len(nodes))
-        signals = signals + _wires(np.resize(order, len(nodes)), nodes, weights, (m, n))
-    raise RuntimeError("no wiring was found, which should not happen; try another seed")
-
-
-def _wires(
-    signals: np.ndarray, nodes: np.ndarray, weights: np.ndarray | int, shape: tuple[int, int]
-) -> sparse.csr_array:
-    """Return Bᵀ for these wires."""
-    data = np.broadcast_to(weights, len(nodes)).astype(np.int64)
-    return sparse.csr_array((data, (signals, nodes)), shape=shape)
+        more = np.repeat(nodes[m * (attempt < 3) :], min(2**attempt, GENERIC, 4 * m) - 1)
+        signals = np.concatenate([first[: len(nodes)], rng.integers(m, size=len(more))])
+        weights = rng.integers(1, 2 ** (attempt + 2) * (1 + 7 * costly), len(signals))
+        weights[: m * (attempt < 3)] = 1
+        inputs = wires(signals, np.concatenate([nodes, more]), weights, (m, n))
+        if lanczos.reach(matrix, inputs).dimension == n:
+            return sparse.csr_array(inputs.T)
+    return None
 
 
 def _as_inputs(network: Network, inputs: Any) -> tuple[sparse.csr_array, float]:
@@ -175,7 +182,7 @@ def _as_inputs(network: Network, inputs: Any) -> tuple[sparse.csr_array, float]:
                     "inputs has N entries with repeats, so it looks like a vector b; "
                     "pass it as a column, np.reshape(b, (-1, 1)), or list each label once"
                 )
-            return _wires(np.arange(len(rows)), rows, 1, (len(rows), n)).T, DOUBLE
+            return wires(np.arange(len(rows)), rows, 1, (len(rows), n)).T, DOUBLE
     matrix, epsilon = as_matrix(inputs)
     if matrix.shape[0] != n:
         raise ValueError(f"B needs a row for each of the {n:,} nodes, but has shape {matrix.shape}")

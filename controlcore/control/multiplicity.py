@@ -1,36 +1,35 @@
 """The true number of inputs: the largest multiplicity over all eigenvalues.
 
 Small components have their characteristic polynomials factored. On the large ones, exact
-nullities at likely eigenvalues give a lower bound, and `control.bounds` limits all the others.
-If a gap is left and the network is of moderate size, random inputs are counted instead.
+nullities at likely eigenvalues give a lower bound, which is N_D if too little room is left for any
+other eigenvalue. If not, random signals are counted until they reach everything.
 """
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
-from itertools import islice
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
-from controlcore.control.bounds import UntestedBound
-from controlcore.drivers import driver_rows
+from controlcore.control.wiring import generic_wires, likely_eigenvalues
+from controlcore.drivers import multiplicity
 from controlcore.leaf_removal import control_core
-from controlcore.linalg import TooLargeError, dependent_rows, nullity_may_exceed
-from controlcore.linalg.blocks import components, submatrix
-from controlcore.linalg.dense import BLOCK
-from controlcore.linalg.field import N_PRIMES, Reducer, primes
-from controlcore.linalg.krylov import KrylovSpace
+from controlcore.linalg import TooLargeError, lanczos, nullity_may_exceed
+from controlcore.linalg.blocks import components, pattern, submatrix
+from controlcore.linalg.rank import corank
 from controlcore.linalg.rounding import check_rounding
-from controlcore.linalg.spectrum import Rounded, is_exact
+from controlcore.linalg.spectrum import MAX_ROWS, Rounded, is_exact
 from controlcore.network import Graph, Network, Tolerance, as_network
 from controlcore.network.weights import exact
 from controlcore.support.cards import card
 
-MAX_DENSE_NODES = 12_000  # work that grows as N³ takes minutes beyond this
 _SMALL = 100  # nodes in a component whose polynomial is factored
 _LOCATED = 3_000  # nodes up to which a simple eigenvalue is worth computing, just to name one
 _QUICK_BYTES = 300_000_000  # keeps `quick_rivals` to a matter of seconds
@@ -45,13 +44,13 @@ class Controllability:
     Attributes
     ----------
     n_inputs
-        N_D if the result is `settled`, and otherwise a lower bound on it.
+        N_D.
     eigenvalue
-        An eigenvalue of multiplicity `n_inputs` or more: an exact int or Fraction, or a float
-        close to an irrational one. None for no nodes, or on a large network where no repeated
-        eigenvalue was found.
+        An eigenvalue of that multiplicity: an exact int or Fraction, or a float close to an
+        irrational one. None for no nodes, or where naming one would take too long: beyond 3,000
+        nodes if N_D is 1, and beyond 12,000 if it is none of the likely ones, such as 0 or -1.
     upper_bound
-        No eigenvalue has a higher multiplicity than this.
+        Equal to `n_inputs`. A result that an earlier version saved may hold a range.
     """
 
     n_inputs: int
@@ -95,8 +94,8 @@ def controllability(graph: Graph, *, tolerance: Tolerance = None) -> Controllabi
     """Return the fewest input signals that can control the network, N_D, and what sets it.
 
     N_D is the largest multiplicity of any eigenvalue, irrational ones included. Counts are exact:
-    eigenvalues that are merely close are not merged. The result is always settled up to 12,000
-    nodes, memory allowing. Beyond that it may be a range, and says so.
+    eigenvalues that are merely close are not merged. Most networks take less time than N products
+    of A with a vector.
 
     With a `tolerance`, as for `nullity`, eigenvalues that close to one value count as equal.
 
@@ -149,15 +148,12 @@ def _exactly(matrix: sparse.csr_array) -> Controllability:
     if not is_small.all():
         upper = _search(submatrix(matrix, np.flatnonzero(~is_small)), found)
     best = max(+found, key=lambda value: (found[value], _simplicity(value)), default=None)
-    lower = 1 if best is None else found[best]
-    upper = max(lower, upper)
-    if lower < upper and len(component) <= MAX_DENSE_NODES:
-        upper = _count_random_inputs(matrix, lower)
-        if upper > lower:
-            return Controllability(upper, _locate(matrix, upper), upper)
+    lower, n = 1 if best is None else found[best], len(component)
+    if lower < upper and (needed := _count_signals(matrix, lower)) > lower:
+        return Controllability(needed, _locate(matrix, needed) if n <= MAX_ROWS else None, needed)
     if best is None:
-        return Controllability(1, _locate(matrix, 1) if len(component) <= _LOCATED else None, upper)
-    return Controllability(lower, _as_number(best), upper)
+        return Controllability(1, _locate(matrix, 1) if n <= _LOCATED else None, 1)
+    return Controllability(lower, _as_number(best), lower)
 
 
 def quick_rivals(network: Network, at_zero: int, tolerance: Tolerance) -> dict[int, int | None]:
@@ -169,7 +165,7 @@ def quick_rivals(network: Network, at_zero: int, tolerance: Tolerance) -> dict[i
             if not is_exact(tolerance):
                 rivals[value] = Rounded.of(network, tolerance).multiplicity(value)
             elif nullity_may_exceed(matrix, value / scale, at_zero, _QUICK_BYTES):
-                rivals[value] = len(driver_rows(network, value))
+                rivals[value] = multiplicity(network, value)
         except TooLargeError:
             rivals[value] = None
     return {value: count for value, count in rivals.items() if count is None or count > at_zero}
@@ -204,56 +200,76 @@ def _factor_components(matrix: sparse.csr_array) -> Counter[Eigenvalue]:
 
 def _search(large: sparse.csr_array, found: Counter[Eigenvalue]) -> int:
     """Add the large components' likely eigenvalues to `found`, and bound all untested ones."""
-    bound = UntestedBound(large)
+    tested: dict[Fraction, int] = {}
     popular = [value for value, _ in found.most_common(3) if isinstance(value, Fraction)]
-    for value in dict.fromkeys(_likely_eigenvalues(large) + popular):
-        try:
-            bound.tested[value] = _multiplicity(large, value)
-        except TooLargeError:
-            if value == 0:
-                raise
-            continue  # it stays among the untested
-        found[value] += bound.tested[value]
+    for value in _candidates(large, popular):
+        tested[value] = _multiplicity(large, value)
+        found[value] += tested[value]
         # An untested eigenvalue can add to a multiplicity that it has in the small components.
-        elsewhere = max((m for v, m in found.items() if v not in bound.tested), default=0)
-        goal = max(*found.values(), 1) - elsewhere
-        if bound.cheap() <= goal:
-            return elsewhere + bound.cheap()
-    return elsewhere + bound.by_lanczos(goal)
+        elsewhere = max((m for v, m in found.items() if v not in tested), default=0)
+        goal, bound = max(*found.values(), 1) - elsewhere, _room(large, tested)
+        if bound <= goal or (value == 0 and (bound := len(_forcing_set(large))) <= goal):
+            return elsewhere + bound
+    # One signal reaches a dimension for each distinct eigenvalue, and each of those takes room.
+    n = large.shape[0]
+    ceiling = n + 1 - sum(m - 1 for m in tested.values() if m)
+    signal = generic_wires(np.arange(n), 1, n, np.random.default_rng(0))
+    return (
+        elsewhere + ceiling - lanczos.reach(large, signal, enough=ceiling - max(goal, 1)).dimension
+    )
+
+
+def _candidates(matrix: sparse.csr_array, popular: list[Fraction]) -> Iterator[Fraction]:
+    yield Fraction(0)  # which often settles it, before the others are worth finding
+    yield from list(dict.fromkeys(likely_eigenvalues(matrix) + popular))[1:]
+
+
+def _room(matrix: sparse.csr_array, tested: dict[Fraction, int]) -> int:
+    """Bound the multiplicity of any eigenvalue that was not tested."""
+    left = matrix.shape[0] - sum(tested.values())
+    # Of an integer matrix, an irrational eigenvalue shares its multiplicity with a conjugate. A
+    # rational one is an integer, and adds multiplicity × λ² to the sum of the squared entries.
+    if matrix.dtype.kind == "i":
+        nearest = next(k for k in count() if not {k, -k} <= tested.keys())
+        squares = np.square(matrix.data, dtype=float).sum() * (1 + 1e-9)
+        return min(left, max(left // 2, int(squares / nearest**2)))
+    return left
+
+
+def _forcing_set(matrix: sparse.csr_array) -> np.ndarray:
+    """Return nodes that, with a signal each, control every matrix of this pattern.
+
+    Rows that end in different columns right of the diagonal fix those entries of a mode from the
+    earlier ones. A breadth-first order makes many such rows, so a thin network leaves few nodes.
+    """
+    order = csgraph.reverse_cuthill_mckee(pattern(matrix), symmetric_mode=True)[::-1]
+    position, linked = np.argsort(order), np.diff(matrix.indptr) > 0
+    last = np.maximum.reduceat(position[matrix.indices], matrix.indptr[:-1][linked])
+    return np.delete(order, last[last > position[linked]])
+
+
+def _count_signals(matrix: sparse.csr_array, lower: int) -> int:
+    """Return the fewest random signals that reach everything. Bad luck can only overstate it.
+
+    m of them reach Σ min(m, multiplicity) dimensions. Each further one adds no more than the last
+    did, so carrying on at the last rate never overshoots.
+    """
+    n, nodes, rng = matrix.shape[0], _forcing_set(matrix), np.random.default_rng(0)
+    m, before, reached = lower, 0, 0
+    while m < len(nodes):
+        now = lanczos.reach(matrix, generic_wires(nodes, m, n, rng)).dimension
+        if now == n:
+            return m
+        m, before, reached = m - (now - n) * (m - before) // max(now - reached, 1), m, now
+    return len(nodes)
 
 
 def _multiplicity(matrix: sparse.csr_array, value: Fraction) -> int:
     """Return `nullity` for a part of `Network.meaning`, whose weights are taken as they stand."""
     if value:
-        return len(dependent_rows(matrix, value))
+        return corank(matrix, value)
     core = control_core(Network(matrix))
-    return len(core.isolated_rows) + len(dependent_rows(submatrix(matrix, core.linked_rows)))
-
-
-def _likely_eigenvalues(matrix: sparse.csr_array) -> list[Fraction]:
-    """Return 0, -1, 1, -2, 2, or their like for the commonest weight and diagonal entries."""
-
-    def commonest(values: np.ndarray, how_many: int) -> list[Fraction]:
-        distinct, counts = np.unique(values, return_counts=True)
-        return [exact(x) for x in distinct[np.argsort(-counts, kind="stable")[:how_many]].tolist()]
-
-    (w,) = commonest(sparse.triu(matrix, k=1).data, 1)
-    d, *others = commonest(matrix.diagonal(), 2)
-    return [Fraction(0), d, d - w, d + w, d - 2 * w, d + 2 * w, *others]
-
-
-def _count_random_inputs(matrix: sparse.csr_array, lower: int) -> int:
-    """Return how many random inputs give full Kalman rank. Bad luck can only overstate it."""
-    n, reducer = matrix.shape[0], Reducer(matrix)
-    fewest = n
-    for p in islice(primes(matrix), N_PRIMES):
-        space, rng, count = KrylovSpace(reducer.modulo(p), p), np.random.default_rng(p), 0
-        while space.dimension < n:
-            count += int(space.extend(sparse.csr_array(rng.integers(p, size=(BLOCK, n)))).sum())
-        fewest = min(fewest, count)
-        if fewest <= lower:
-            break
-    return fewest
+    return len(core.isolated_rows) + corank(submatrix(matrix, core.linked_rows))
 
 
 def _locate(matrix: sparse.csr_array, multiplicity: int) -> int | Fraction | float:

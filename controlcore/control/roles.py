@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from controlcore.drivers import find_drivers
+from controlcore.drivers import check_nullity, find_drivers, multiplicity
 from controlcore.leaf_removal import control_core
 from controlcore.linalg import kernel_vectors
 from controlcore.linalg.field import Reducer, inverse
@@ -34,8 +34,8 @@ def node_roles(graph: Graph, *, tolerance: Tolerance = None) -> dict[Hashable, s
     network = as_network(graph)
     if is_exact(tolerance):
         if tolerance is None and network.meaning.computed:
-            find_drivers(network, 0, None, "node_roles")  # for its warning
-        role = _kernel_support(network).astype(np.int8) + (network.degrees == 0)
+            check_nullity(network, 0, multiplicity(network, 0), "node_roles")
+        role = kernel_support(network).astype(np.int8) + (network.degrees == 0)
     else:
         view, role = Rounded.of(network, tolerance), np.zeros(network.n_nodes, dtype=np.int8)
         role[view.support(0)] = 1
@@ -61,7 +61,7 @@ def node_table(
     return [(v, v in inside, v in drivers, role) for v, role in roles.items()]
 
 
-def _kernel_support(network: Network) -> np.ndarray:
+def kernel_support(network: Network) -> np.ndarray:
     """Mark where some kernel vector is non-zero, by lifting random ones from the core."""
     core, whole = control_core(network), network.meaning.matrix
     reducer = Reducer(whole)

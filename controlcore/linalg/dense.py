@@ -50,20 +50,19 @@ def subtract_product(target: np.ndarray, left: np.ndarray, right: np.ndarray, p:
         _subtract(target, left[:, at : at + BLOCK] @ right[at : at + BLOCK], p)
 
 
-def row_reduce(matrix: np.ndarray, width: int, group: int, p: int) -> np.ndarray:
+def row_reduce(matrix: np.ndarray, width: int, p: int) -> np.ndarray:
     """Gauss–Jordan on at most `BLOCK` rows, in place, with pivots in the first `width` columns.
 
-    Return each row's pivot column, or -1 for a row that depends on those above it. Stop
-    early after a whole `group` of rows whose last is independent.
+    Return each row's pivot column, or -1 for a row that depends on those above it.
     """
     pivots = np.empty(len(matrix), dtype=np.int64)
-    count = _row_reduce(matrix, width, group, p, pivots)
+    _row_reduce(matrix, width, p, pivots)
     reduce(matrix, p)
-    return pivots[:count]
+    return pivots
 
 
 @compiled
-def _row_reduce(matrix: np.ndarray, width: int, group: int, p: int, pivots: np.ndarray) -> int:
+def _row_reduce(matrix: np.ndarray, width: int, p: int, pivots: np.ndarray) -> None:
     for i in range(len(matrix)):
         _reduce(matrix[i : i + 1], p)
         row, column = matrix[i], 0
@@ -86,9 +85,6 @@ def _row_reduce(matrix: np.ndarray, width: int, group: int, p: int, pivots: np.n
             if k != i and factor != 0:
                 for j in range(len(tail)):
                     other[j] -= factor * tail[j]
-        if (i + 1) % group == 0:
-            return i + 1
-    return len(matrix)
 
 
 class DenseElimination:
@@ -106,12 +102,12 @@ class DenseElimination:
         self._order = np.arange(matrix.shape[0])
         self._panels: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         n = left = matrix.shape[0]
-        rng = np.random.default_rng(p)
+        rng = np.random.default_rng(0)  # so that all primes choose the same rows, bar accidents
         with progress("dense elimination", n) as report:
             while left:
                 known = len(self.dependent)
                 left -= self._round(matrix, left, rng)
-                if left and len(self.dependent) > known and self._is_spent(matrix, left, rng):
+                if left and len(self.dependent) > known and self._is_spent(matrix, left):
                     self.dependent += self._order[-left:].tolist()
                     left = 0
                 report(n - left)
@@ -129,10 +125,10 @@ class DenseElimination:
             subtract_product(image, panel, later, self.p)
             x[pivots] = (block_inverse @ image)[:, 0] % self.p
 
-    def _is_spent(self, matrix: sparse.csr_array, left: int, rng: np.random.Generator) -> bool:
+    def _is_spent(self, matrix: sparse.csr_array, left: int) -> bool:
         """Whether all that is left is zero, as a random vector shows but for a chance of 1/p."""
         x = np.zeros(len(self._order), dtype=np.int64)
-        x[self._order[-left:]] = rng.integers(self.p, size=left)
+        x[self._order[-left:]] = np.random.default_rng([self.p, left]).integers(self.p, size=left)
         self.back_substitute(x)
         return not times(matrix, x, self.p).any()
 
@@ -184,5 +180,5 @@ def _invert(block: np.ndarray, p: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the inverse, and a mask of a row basis. The inverse holds only if that is full."""
     n = len(block)
     both = np.ascontiguousarray(np.hstack([block, np.eye(n)]))
-    columns = row_reduce(both, n, n, p)
+    columns = row_reduce(both, n, p)
     return both[np.argsort(columns), n:], columns >= 0

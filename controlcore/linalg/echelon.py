@@ -17,12 +17,12 @@ class Echelon:
         self.pivots, self.free = np.arange(0), np.arange(width)
         self._basis = np.empty((0, width))
 
-    def add(self, rows: np.ndarray, group: int = BLOCK) -> np.ndarray:
-        """Add up to `BLOCK` rows, and mark the independent ones. `group` is `row_reduce`'s."""
+    def add(self, rows: np.ndarray) -> np.ndarray:
+        """Add up to `BLOCK` rows, and mark the independent ones."""
         p, rows, rank = self.p, residues(rows, self.p), len(self.pivots)
         rest = rows.take(self.free, axis=1)
         subtract_product(rest, rows.take(self.pivots, axis=1), self._basis, p)
-        columns = row_reduce(rest, len(self.free), group, p)
+        columns = row_reduce(rest, len(self.free), p)
         new = columns >= 0
         if new.any():
             keep = np.delete(np.arange(len(self.free)), columns[new])

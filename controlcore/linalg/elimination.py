@@ -81,6 +81,16 @@ class SparseElimination:
         """Fill in `x`, zero so far at the pivots, so that the pivot rows map it to zero."""
         _back_substitute(x, self._pivots[: self.rank], self.p, self._pool, self._rows)
 
+    def equations(self) -> tuple[sparse.csr_array, np.ndarray]:
+        """Return the rows as they were when taken, and each pivot's row and unknown, in order."""
+        n, lengths = len(self.status), self._rows["length"].astype(np.int64)
+        indptr = np.concatenate([[0], np.cumsum(lengths + 1)])
+        places = np.arange(indptr[-1]) + np.repeat(self._rows["start"] - indptr[:-1], lengths + 1)
+        entries = self._pool.take(places, axis=0, mode="clip")
+        entries[indptr[1:] - 1] = np.column_stack([np.arange(n), self._rows["diagonal"]])
+        parts = entries[:, 1].astype(np.int64), entries[:, 0].copy(), indptr.astype(np.int32)
+        return sparse.csr_array(parts, shape=(n, n)), self._pivots[: self.rank]
+
     def _outgrows(self, limit: int) -> bool:
         """Whether to hand over early, so that the dense stage can start, or refuse, promptly."""
         used, active = int(self._tally["used"][0]), int(self._tally["active"][0])

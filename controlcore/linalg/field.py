@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 import zlib
 from collections.abc import Iterator
@@ -16,11 +17,13 @@ from controlcore.support.compiled import compiled
 PRIME_BITS = 23  # 256 products of residues in [-p/2, p/2] then add up exactly in a float64
 N_PRIMES = 3  # a rank that is not full is believed once this many primes fail to raise it
 
-_ODD_DIVISORS = np.arange(3, 2 ** (PRIME_BITS / 2) + 1, 2, dtype=np.int32)
+_SMALL_PRIMES = math.lcm(*range(1, 48))
 
 
-def primes(*matrices: sparse.csr_array, shift: Fraction = Fraction(0)) -> Iterator[int]:
-    """Yield distinct primes between 2**22 and 2**23, at which `shift` has a residue.
+def primes(
+    *matrices: sparse.csr_array, shift: Fraction = Fraction(0), bits: int = PRIME_BITS
+) -> Iterator[int]:
+    """Yield distinct primes of this many bits, at which `shift` has a residue.
 
     A checksum of the input seeds the draw: results repeat, yet no weight is unlucky every time.
     """
@@ -29,10 +32,22 @@ def primes(*matrices: sparse.csr_array, shift: Fraction = Fraction(0)) -> Iterat
         checksum = zlib.crc32(matrix.indices.data, zlib.crc32(matrix.data.data, checksum))
     draw, used = random.Random(checksum), set()
     while True:
-        p = draw.randrange(2 ** (PRIME_BITS - 1) + 1, 2**PRIME_BITS, 2)
-        if p not in used and shift.denominator % p and (p % _ODD_DIVISORS).all():
+        p = draw.randrange(2 ** (bits - 1) + 1, 2**bits, 2)
+        if p not in used and shift.denominator % p and is_prime(p):
             used.add(p)
             yield p
+
+
+def is_prime(n: int) -> bool:
+    """Test an odd number below 3·10¹⁴, for which these bases make Miller and Rabin's test exact."""
+    if math.gcd(n, _SMALL_PRIMES) > 1 and n > 47:
+        return False
+    twos = ((n - 1) & (1 - n)).bit_length() - 1
+    for base in (2, 3, 5) if n < 25_000_000 else (2, 3, 5, 7, 11, 13, 17):
+        x = pow(base, (n - 1) >> twos, n)
+        if base < n and x != 1 and all(pow(x, 2**k, n) != n - 1 for k in range(twos)):
+            return False
+    return True
 
 
 def residue(value: Fraction, p: int) -> int:
@@ -53,12 +68,12 @@ def inverse(a: int, p: int) -> int:
 def times(matrix: sparse.csr_array, x: np.ndarray, p: int) -> np.ndarray:
     """Return ``matrix @ x`` modulo `p`, for a square matrix and a vector of residues."""
     out = np.empty_like(x)
-    multiply(matrix.indptr, matrix.indices, matrix.data, x, p, out)
+    _multiply(matrix.indptr, matrix.indices, matrix.data, x, p, out)
     return out
 
 
 @compiled
-def multiply(
+def _multiply(
     indptr: np.ndarray,
     indices: np.ndarray,
     data: np.ndarray,
@@ -66,7 +81,6 @@ def multiply(
     p: int,
     out: np.ndarray,
 ) -> None:
-    """Write a CSR matrix of residues times `x`, modulo `p`, to `out`."""
     for i in range(len(x)):
         total = 0
         for at in range(np.uint32(indptr[i]), np.uint32(indptr[i + 1])):
@@ -93,7 +107,9 @@ class Reducer:
         data = self._digits % p
         if self._powers is not None:
             powers, which = self._powers
-            data = data * np.array([pow(10, e, p) for e in powers], dtype=np.int64)[which] % p
+            tens = np.array([pow(10, e, p) for e in powers], dtype=np.int64)[which]
+            # Both products may wrap around 2**64, but their difference is small.
+            data = (data * tens - (data * (tens / p)).astype(np.int64) * p) % p
         structure = self._matrix.indices.astype(np.int32), self._matrix.indptr.astype(np.int32)
         return sparse.csr_array((data, *structure), shape=self._matrix.shape)
 

@@ -8,34 +8,52 @@ the error bound.
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from itertools import islice
 
 import numpy as np
 from scipy import sparse
 
+from controlcore.linalg import lanczos
 from controlcore.linalg.blocks import components, groups, pattern, submatrix, two_sides
 from controlcore.linalg.dense import DenseElimination
 from controlcore.linalg.echelon import TwoModeElimination
 from controlcore.linalg.elimination import DEPENDENT, SparseElimination
-from controlcore.linalg.field import N_PRIMES, PRIME_BITS, Reducer, primes, residue
-from controlcore.support.memory import memory_limit, require_memory
+from controlcore.linalg.field import N_PRIMES, PRIME_BITS, Reducer, is_prime, primes, residue
+from controlcore.support.memory import TooLargeError, memory_limit, require_memory
+from controlcore.support.progress import require_time
+
+Blocks = Iterator[tuple[np.ndarray, DenseElimination | TwoModeElimination]]
+_FLOPS = 2e10  # of dense elimination, for estimates
 
 
 def dependent_rows(matrix: sparse.csr_array, shift: Fraction = Fraction(0)) -> np.ndarray:
     """Return the rows of ``matrix - shift * I`` whose deletion leaves a row basis, in order."""
-    return _confirm(matrix, shift, with_kernel=False)[0]
+    return _confirm(matrix, shift, memory_limit(), with_kernel=False)[0]
+
+
+def corank(matrix: sparse.csr_array, shift: Fraction = Fraction(0)) -> int:
+    """Return the nullity of ``matrix - shift * I``, by elimination or Lanczos: the cheaper."""
+    n, seconds = matrix.shape[0], lanczos.seconds_for(matrix)
+    # Elimination may have the memory of the largest dense block that it can finish as soon.
+    worthwhile = DenseElimination.bytes_needed(int((1.5 * seconds * _FLOPS) ** (1 / 3)))
+    limit = min(memory_limit(), worthwhile + 100 * (matrix.nnz + n) + 10**8)
+    with suppress(TooLargeError):
+        return len(_confirm(matrix, shift, limit, with_kernel=False)[0])
+    require_memory(80 * (matrix.nnz + n), memory_limit(), f"a run on {n:,} nodes")
+    return n - lanczos.rank(matrix, shift)
 
 
 def kernel_vectors(matrix: sparse.csr_array) -> dict[int, np.ndarray]:
     """Return a random kernel vector modulo each of `N_PRIMES` primes, by prime."""
-    return _confirm(matrix, Fraction(0), with_kernel=True)[1]
+    return _confirm(matrix, Fraction(0), memory_limit(), with_kernel=True)[1]
 
 
 def rank_modulo(matrix: sparse.csr_array, p: int) -> int:
     """Return the rank modulo one odd prime below 2**23: a lower bound on the true rank."""
-    if not 2 < p < 2**PRIME_BITS or any(p % d == 0 for d in range(2, math.isqrt(p) + 1)):
+    if not 2 < p < 2**PRIME_BITS or p % 2 == 0 or not is_prime(p):
         raise ValueError(f"p is {p}; choose an odd prime below 2**{PRIME_BITS}, such as 8388593")
     n, limit = matrix.shape[0], memory_limit()
     stage = _sparse_stage(Reducer(matrix).modulo(p), 0, p, limit, n + 1)
@@ -53,9 +71,9 @@ def nullity_may_exceed(
 
 
 def _confirm(
-    matrix: sparse.csr_array, shift: Fraction, with_kernel: bool
+    matrix: sparse.csr_array, shift: Fraction, limit: int, with_kernel: bool
 ) -> tuple[np.ndarray, dict[int, np.ndarray]]:
-    n, limit = matrix.shape[0], memory_limit()
+    n = matrix.shape[0]
     chosen = list(islice(primes(matrix, shift=shift), N_PRIMES))
     dependent = np.zeros((N_PRIMES, n), dtype=bool)
     vectors = np.zeros((N_PRIMES, n), dtype=np.int64)
@@ -109,15 +127,13 @@ def _finish(
     rng = np.random.default_rng(p)
     x = np.zeros(len(dependent), dtype=np.int64)
     x[dependent] = rng.integers(1, p, dependent.sum())
-    active, rest = stage.remainder()
-    for rows in sorted(groups(components(rest)), key=len, reverse=True) if len(active) else []:
-        block = _dense_stage(submatrix(rest, rows), p, limit, len(x))
-        dependent[active[rows[block.dependent]]] = True
+    for rows, block in _blocks(stage, limit):
+        dependent[rows[block.dependent]] = True
         if with_kernel and block.dependent:
             part = np.zeros(len(rows), dtype=np.int64)
             part[block.dependent] = rng.integers(1, p, len(block.dependent))
             block.back_substitute(part)
-            x[active[rows]] = part
+            x[rows] = part
         del block  # before the next one is made
     if with_kernel and dependent.any():
         stage.back_substitute(x)
@@ -131,6 +147,28 @@ def _dense_stage(
     what = f"a core or matrix of {whole:,} nodes leaves a block of {n:,} rows, which"
     if side is None:
         require_memory(DenseElimination.bytes_needed(n), limit, what)
+        require_time(n**3 / 3 / _FLOPS, what)
         return DenseElimination(matrix, p)
     require_memory(TwoModeElimination.bytes_needed(side), limit, what)
     return TwoModeElimination(matrix, side, p)
+
+
+def eliminate(matrix: sparse.csr_array, shift: int, p: int) -> tuple[SparseElimination, Blocks]:
+    """Eliminate a matrix of residues. The dense blocks, with their rows, are made one by one."""
+    limit = memory_limit()
+    stage = _sparse_stage(matrix, shift, p, limit, matrix.shape[0] + 1)
+    return stage, _blocks(stage, limit)
+
+
+def _blocks(stage: SparseElimination, limit: int) -> Blocks:
+    active, rest = stage.remainder()
+    for rows in sorted(groups(components(rest)), key=len, reverse=True) if len(active) else []:
+        yield active[rows], _dense_stage(submatrix(rest, rows), stage.p, limit, len(stage.status))
+
+
+def free_columns(matrix: sparse.csr_array, p: int) -> tuple[np.ndarray, np.ndarray]:
+    """For a rectangle of residues, return the columns outside a basis, and the kernel's support."""
+    both = sparse.block_array([[None, matrix.T], [matrix, None]], format="csr")
+    limit, width = memory_limit(), matrix.shape[1]
+    dependent, x = _finish(_sparse_stage(both, 0, p, limit, both.shape[0] + 1), limit, True)
+    return np.flatnonzero(dependent[:width]), np.flatnonzero(x[:width])

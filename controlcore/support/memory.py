@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -18,15 +19,20 @@ class TooLargeError(MemoryError):
     """A computation was refused because it would pass a limit. The message says how to go on."""
 
 
+def setting(name: str) -> float | None:
+    """Return the positive number in an environment variable, or None if it is not set."""
+    if not (text := os.environ.get(name)):
+        return None
+    with suppress(ValueError):
+        if float(text) > 0:
+            return float(text)
+    raise ValueError(f"{name} is {text!r}; set it to a number such as 8")
+
+
 def memory_limit() -> int:
     """Return the bytes that one computation may use: CONTROLCORE_MEMORY_GB, or half the free."""
-    if setting := os.environ.get("CONTROLCORE_MEMORY_GB"):
-        try:
-            if (limit := int(float(setting) * 1e9)) > 0:
-                return limit
-        except (ValueError, OverflowError):
-            pass
-        raise ValueError(f"CONTROLCORE_MEMORY_GB is {setting!r}; set it to a number such as 8")
+    if gigabytes := setting("CONTROLCORE_MEMORY_GB"):
+        return int(min(gigabytes, 1e9) * 1e9)
     return max(min([psutil.virtual_memory().available, *_under_ulimits(), *_in_groups()]), 0) // 2
 
 

@@ -1,4 +1,4 @@
-"""What slow work owes its user: a progress bar, and a prompt answer to Ctrl-C."""
+"""What slow work owes its user: a progress bar, a time limit, and a prompt answer to Ctrl-C."""
 
 from __future__ import annotations
 
@@ -10,12 +10,24 @@ from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from controlcore.support.memory import TooLargeError, setting
+
 _QUIET_SECONDS = 2.0
 
 
 def is_wanted() -> bool:
     """Whether to show progress. ``CONTROLCORE_PROGRESS=0`` says no."""
     return os.environ.get("CONTROLCORE_PROGRESS") != "0"
+
+
+def require_time(seconds: float, what: str) -> None:
+    """Refuse `what` if it would take longer than ``CONTROLCORE_HOURS``, by default 1."""
+    limit = setting("CONTROLCORE_HOURS") or 1
+    if seconds > 3600 * limit:
+        raise TooLargeError(
+            f"{what} would take about {seconds / 3600:.2g} hours, and the limit is {limit:g}; "
+            "to raise it, set the environment variable CONTROLCORE_HOURS"
+        )
 
 
 @contextmanager

@@ -1,8 +1,11 @@
+from itertools import combinations
+
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
 import controlcore as cc
 from tests import oracles
@@ -71,6 +74,46 @@ def test_bad_inputs(inputs, message):
         cc.controllable_dimension(nx.path_graph(3), inputs)
 
 
-def test_the_size_limit_is_stated():
-    with pytest.raises(cc.TooLargeError, match="up to 12,000 nodes"):
-        cc.input_matrix(nx.path_graph(12_001))
+def test_awkward_inputs_on_every_graph_of_the_atlas():
+    rng = np.random.default_rng(1)
+    for graph in nx.graph_atlas_g()[1:]:
+        matrix, n = nx.to_numpy_array(graph, dtype=int), len(graph)
+        u, v = np.eye(n, dtype=int)[rng.integers(n, size=2)]
+        for columns in ([u, u], [u, v, u - 2 * v], [np.ones(n, int), rng.integers(-1, 2, n)]):
+            inputs = np.transpose(columns)
+            assert cc.controllable_dimension(graph, inputs) == oracles.kalman_rank(matrix, inputs)
+
+
+def test_many_generic_eigenvalues_do_not_collide_modulo_the_prime():
+    """Among 8,000 residues of 23 bits, several pairs would be equal."""
+    weights = np.random.default_rng(1).choice(10**12, 8000, replace=False)
+    assert (
+        cc.controllable_dimension(sparse.diags_array(weights, dtype=int), np.ones((8000, 1)))
+        == 8000
+    )
+    assert cc.controllable_dimension(nx.empty_graph(8000), range(8000)) == 8000
+
+
+def test_a_hub_overflows_nothing():
+    star = nx.star_graph(5000)
+    assert cc.controllable_dimension(star, [0]) == 2
+    assert cc.controllable_dimension(star, range(1, 100)) == 101
+
+
+def test_the_wiring_bound_is_below_the_best_wiring_and_often_meets_it():
+    met = 0
+    for graph in (graphs := nx.graph_atlas_g()[1:209]):
+        matrix, n = nx.to_numpy_array(graph, dtype=int), len(graph)
+        sets = (list(s) for k in range(1, n + 1) for s in combinations(range(n), k))
+        best = next(len(s) for s in sets if oracles.kalman_rank(matrix, np.eye(n)[:, s]) == n)
+        assert cc.wiring_bound(graph) <= best
+        met += cc.wiring_bound(graph) == best
+    assert met > len(graphs) / 2
+
+
+def test_hours_of_work_are_refused_with_the_cure(monkeypatch):
+    graph = cc.erdos_renyi(100_000, 8, seed=1)
+    monkeypatch.setenv("CONTROLCORE_HOURS", "0.001")
+    with pytest.raises(cc.TooLargeError, match=r"about 0.\d+ hours.*CONTROLCORE_HOURS"):
+        cc.controllable_dimension(graph, [0])
+    assert cc.controllable_dimension(nx.star_graph(100_000), [0]) == 2  # a run that ends at once

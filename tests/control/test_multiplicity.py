@@ -73,20 +73,32 @@ def test_close_eigenvalues_are_not_merged():
     assert cc.controllability(matrix).upper_bound == 1
 
 
-@pytest.mark.parametrize("small", [1, 3, 100])
-@pytest.mark.parametrize("dense", [0, 100])
+@pytest.mark.parametrize("small", [0, 3, 100])
 @given(matrix=oracles.matrices(max_nodes=10))
-def test_every_route_brackets_the_truth(small, dense, matrix):
+def test_every_route_finds_the_truth(small, matrix):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(multiplicity, "_SMALL", small)
-        patch.setattr(multiplicity, "MAX_DENSE_NODES", dense)
         result = cc.controllability(matrix)
-    assert result.n_inputs <= oracles.max_multiplicity(matrix) <= result.upper_bound
-    assert result.settled or not dense
+    assert result.n_inputs == oracles.max_multiplicity(matrix) == result.upper_bound
 
 
-def test_a_range_says_that_it_is_one(monkeypatch):
-    monkeypatch.setattr(multiplicity, "MAX_DENSE_NODES", 0)
-    result = cc.controllability(nx.cycle_graph(203))
-    assert not result.settled
-    assert "not settled: N_D is in the range 1 to 2" in repr(result)
+def test_counting_signals_finds_the_largest_multiplicity_on_the_atlas():
+    for graph in nx.graph_atlas_g()[1::3]:
+        matrix = cc.as_network(graph).adjacency
+        assert multiplicity._count_signals(matrix, 1) == oracles.max_multiplicity(matrix)
+
+
+@pytest.mark.parametrize(
+    ("make", "n_inputs"),
+    [
+        (lambda: nx.cycle_graph(12_003), 2),
+        (lambda: copies((nx.random_regular_graph(4, 1210, seed=1), 10)), 10),
+    ],
+)
+def test_large_networks_are_settled(make, n_inputs):
+    result = cc.controllability(make())
+    assert result.n_inputs == result.upper_bound == n_inputs
+
+
+def test_a_saved_range_says_that_it_is_one():
+    assert "not settled: N_D is in the range 1 to 2" in repr(cc.Controllability(1, None, 2))

@@ -70,7 +70,7 @@ def test_rows_sorted_by_side_waste_few_rounds(monkeypatch):
     matrix = np.block([[0 * side, side], [side.T, 0 * side]])
     matrix[0, 1] = matrix[1, 0] = 1  # so that it is not quite two-mode
     rounds = count_calls(monkeypatch, DenseElimination, "_round")
-    assert cc.nullity(matrix) == 0
+    assert cc.driver_nodes(matrix) == []
     assert len(rounds) <= 8 + 3
 
 
@@ -126,7 +126,7 @@ def test_a_core_too_large_is_refused_with_size_limit_and_cure(monkeypatch):
     graph = cc.erdos_renyi(20_000, 8, seed=1)
     monkeypatch.setenv("CONTROLCORE_MEMORY_GB", "0.05")
     with pytest.raises(cc.TooLargeError, match=r"19,\d+ nodes.*0.05 GB.*CONTROLCORE_MEMORY_GB"):
-        cc.nullity(graph)
+        cc.driver_nodes(graph)
     monkeypatch.setenv("CONTROLCORE_MEMORY_GB", "lots")
     with pytest.raises(ValueError, match="set it to a number"):
         cc.nullity(graph)

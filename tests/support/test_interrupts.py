@@ -12,9 +12,9 @@ import controlcore as cc
 # The signal comes from a timer once the stage has begun, and so lands inside its long call.
 SCRIPT = """
 import os, signal, threading, numpy as np, controlcore as cc
-from controlcore.linalg import dense, echelon, elimination, spectrum
+from controlcore.linalg import dense, elimination, lanczos, spectrum
 signal.signal(signal.SIGINT, signal.default_int_handler)
-cc.nullity(cc.erdos_renyi(2000, 9, seed=1))
+cc.input_matrix(cc.erdos_renyi(1100, 9, seed=1))
 owner, name = {owner}, {name!r}
 stage = getattr(owner, name)
 def begin(*given):
@@ -31,10 +31,11 @@ setattr(owner, name, begin)
     ("owner", "name", "call"),
     [
         ("elimination.SparseElimination", "run", "cc.nullity(cc.erdos_renyi(60000, 10, seed=1))"),
-        ("dense.DenseElimination", "_round", "cc.nullity(cc.erdos_renyi(15000, 8, seed=1))"),
+        ("dense.DenseElimination", "_round", "cc.driver_nodes(cc.erdos_renyi(15000, 8, seed=1))"),
+        ("lanczos", "_steps", "cc.controllable_dimension(cc.erdos_renyi(90000, 8, 1), [0])"),
         ("spectrum", "interruptibly", "cc.nullity(cc.erdos_renyi(5000, 9, 1), tolerance=1e-9)"),
     ],
-    ids=["sparse", "dense", "floats"],
+    ids=["sparse", "dense", "lanczos", "floats"],
 )
 def test_ctrl_c_stops_a_long_computation(owner, name, call):
     code = SCRIPT.format(owner=owner, name=name, call=call)

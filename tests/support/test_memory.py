@@ -34,7 +34,7 @@ import controlcore as cc, psutil
 graph, process = cc.erdos_renyi(40000, 8, seed=1), psutil.Process()
 cc.nullity(cc.erdos_renyi(2000, 9, seed=1))
 process.rlimit(psutil.RLIMIT_AS, [process.memory_info().vms + 400_000_000] * 2)
-cc.nullity(graph)
+cc.driver_nodes(graph)
 """
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "TooLargeError" in run.stderr.splitlines()[-1]

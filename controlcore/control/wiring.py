@@ -1,0 +1,140 @@
+"""Which nodes to wire, and how to share signals among them.
+
+With a signal on each wired node, the states out of reach are the modes that vanish on all of them.
+Those live on few nodes, so each step works on the `_Hiding` part of the network alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+
+from controlcore.linalg import TooLargeError, lanczos
+from controlcore.linalg.blocks import components, groups
+from controlcore.linalg.field import Reducer, primes, residue
+from controlcore.linalg.rank import free_columns
+from controlcore.network.weights import exact
+
+GENERIC = 32  # signals on each node, with which random wiring is as good as any, bar 10⁻⁹
+
+
+def likely_eigenvalues(matrix: sparse.csr_array) -> list[Fraction]:
+    """Return 0, -1, 1, -2, 2, or their like for the commonest weight and diagonal entries."""
+
+    def commonest(values: np.ndarray, how_many: int) -> list[Fraction]:
+        distinct, counts = np.unique(values, return_counts=True)
+        return [exact(x) for x in distinct[np.argsort(-counts, kind="stable")[:how_many]].tolist()]
+
+    w, *_ = *commonest(sparse.triu(matrix, k=1).data, 1), Fraction(0)
+    d, *others = commonest(matrix.diagonal(), 2)
+    return list(dict.fromkeys([Fraction(0), d, d - w, d + w, d - 2 * w, d + 2 * w, *others]))
+
+
+def wires(
+    signals: np.ndarray, nodes: np.ndarray, weights: np.ndarray | int, shape: tuple[int, int]
+) -> sparse.csr_array:
+    """Return Bᵀ for these wires."""
+    data = np.broadcast_to(weights, len(nodes)).astype(np.int64)
+    return sparse.csr_array((data, (signals, nodes)), shape=shape)
+
+
+def generic_wires(nodes: np.ndarray, m: int, n: int, rng: np.random.Generator) -> sparse.csr_array:
+    """Return Bᵀ for m signals that are spread over these nodes as well as they can be."""
+    each = min(m, GENERIC)
+    signals = (
+        rng.integers(m, size=(len(nodes), each)) if m > each else np.tile(range(m), len(nodes))
+    )
+    return wires(
+        signals.ravel(), np.repeat(nodes, each), rng.integers(1, 2**40, signals.size), (m, n)
+    )
+
+
+class _Hiding:
+    """The rows on which modes may still hide from the wired nodes."""
+
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self.matrix, self.rows = matrix, np.arange(matrix.shape[0])
+
+    def wire(self, nodes: np.ndarray) -> None:
+        """Give each of these nodes a signal."""
+        self.rows = np.setdiff1d(self.rows, nodes, assume_unique=True)
+
+    def narrow(self) -> float:
+        """Keep only the rows on which a mode does hide. Return about how many seconds that took."""
+        part, k = self._part(), len(self.rows)
+        border = np.arange(k, part.shape[0])
+        signals = wires(border - k, border, 1, (len(border), part.shape[0]))
+        self.rows = self.rows[lanczos.reach(part, signals, rest=True).rest]
+        return lanczos.seconds_for(part)
+
+    def blocks(self) -> list[np.ndarray]:
+        """Return groups of rows whose hidden modes have nothing to do with each other."""
+        return [
+            self.rows[rows]
+            for rows in groups(components(self._part())[: len(self.rows)])
+            if len(rows)
+        ]
+
+    def modes(self, value: Fraction) -> tuple[np.ndarray, np.ndarray]:
+        """Return drivers for the hidden modes of one eigenvalue, and the rows where these live."""
+        part, k = self._part(), len(self.rows)
+        p = next(primes(part, shift=value))
+        shifted = Reducer(part).modulo(p)[:, :k] + (p - residue(value, p)) * sparse.eye_array(
+            part.shape[0], k, dtype=np.int64
+        )
+        shifted.data %= p
+        free, support = free_columns(shifted, p)
+        return self.rows[free], self.rows[support]
+
+    def _part(self) -> sparse.csr_array:
+        """Return the matrix of the rows and then their neighbours, less the links among those."""
+        inside = self.matrix[self.rows]
+        border = np.setdiff1d(inside.indices, self.rows)
+        out = inside[:, border]
+        return sparse.block_array([[inside[:, self.rows], out], [out.T, None]], format="csr")
+
+
+def further_nodes(
+    matrix: sparse.csr_array, wired: np.ndarray, rng: np.random.Generator
+) -> Iterator[np.ndarray]:
+    """Yield batches of nodes that, with the `wired` ones and a signal each, control the network."""
+    hiding, degrees = _Hiding(matrix), np.diff(matrix.indptr)
+    hiding.wire(wired)
+    budget, count = 1 + hiding.narrow() / 4, 1
+    for value in likely_eigenvalues(matrix):
+        with suppress(TooLargeError):  # then the rounds below see to it
+            if len(hiding.rows):
+                hiding.wire(nodes := hiding.modes(value)[0])
+                yield nodes
+    while len(hiding.rows):
+        budget -= hiding.narrow() + 0.005
+        count *= 1 + (budget < 0)  # haste wastes nodes, so it waits until the rounds have cost much
+        # The end of a chain sees more modes than its middle does.
+        best = (
+            rows[np.lexsort((rng.random(len(rows)), degrees[rows]))[:count]]
+            for rows in hiding.blocks()
+        )
+        hiding.wire(nodes := np.concatenate([hiding.rows[:0], *best]))
+        yield nodes
+
+
+def fewest_nodes(matrix: sparse.csr_array) -> int:
+    """Return a lower bound on the nodes to wire, by finding modes that live on separate nodes.
+
+    k independent modes of one eigenvalue need k wired nodes among those on which they live.
+    """
+    hiding, count = _Hiding(matrix), 0
+    for value in likely_eigenvalues(matrix):
+        with suppress(TooLargeError):
+            if len(hiding.rows):
+                drivers, support = hiding.modes(value)
+                count += len(drivers)
+                hiding.wire(support)
+        if value == 0:  # which makes the other eliminations small
+            hiding.narrow()
+    hiding.narrow()
+    return count + len(hiding.blocks())
