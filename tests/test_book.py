@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+import controlcore as cc
 from tools import record
 from tools.course import write_course
 from tools.notebooks import BOOK, CHAPTERS, read, tags, tidy
@@ -93,5 +94,9 @@ def test_the_course_keeps_solutions_from_students_and_overwrites_nothing(tmp_pat
         write_course(tmp_path)
 
 
+@pytest.mark.filterwarnings("ignore::controlcore.CleaningWarning")
 def test_the_record_matches_the_data(real_networks):
-    assert record.measure(real_networks) == json.loads(record.RECORD.read_text())
+    saved = json.loads(record.RECORD.read_text())
+    airports = saved.pop("inputs")["usa-top-500"]  # the benchmark checks the slower five
+    assert record.measure(real_networks) == saved
+    assert record.inputs_of(cc.read_network(real_networks / "paper/USairport500.txt")) == airports

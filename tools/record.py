@@ -52,6 +52,17 @@ def measure(folder):
     }
 
 
+def inputs_of(network):
+    """Return Chapter 8's row for a network. This is too slow for the tests; `make bench` checks."""
+    inputs = cc.input_matrix(network, seed=1)
+    return {
+        "reached": cc.controllable_dimension(network, cc.driver_nodes(network)),
+        "signals": inputs.shape[1],
+        "wired": len(set(inputs.nonzero()[0])),
+        "bound": cc.wiring_bound(network),
+    }
+
+
 def draw(folder):
     """Return each image's PNG by file name, from running the chapters on the data in `folder`."""
     environment = os.environ | {"CONTROLCORE_DATA": str((folder / "paper").resolve())}
@@ -93,7 +104,9 @@ def _spectrum(network):
 
 if __name__ == "__main__":
     data = Path(sys.argv[1])
-    RECORD.write_text(json.dumps(measure(data), indent=1) + "\n")
+    os.environ["CONTROLCORE_DATA"] = str((data / "paper").resolve())
+    slow = {name: inputs_of(cc.datasets.load(name, download=False)) for name in cc.datasets.names()}
+    RECORD.write_text(json.dumps(measure(data) | {"inputs": slow}, indent=1) + "\n")
     IMAGES.mkdir(exist_ok=True)
     for file, content in draw(data).items():
         (IMAGES / file).write_bytes(content)

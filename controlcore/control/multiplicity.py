@@ -202,6 +202,12 @@ def _search(large: sparse.csr_array, found: Counter[Eigenvalue]) -> int:
     """Add the large components' likely eigenvalues to `found`, and bound all untested ones."""
     tested: dict[Fraction, int] = {}
     popular = [value for value, _ in found.most_common(3) if isinstance(value, Fraction)]
+    n, distinct = large.shape[0], 0
+
+    def count_distinct(enough: int) -> int:  # one signal reaches a dimension for each
+        signal = generic_wires(np.arange(n), 1, n, np.random.default_rng(0))
+        return lanczos.reach(large, signal, enough=enough).dimension
+
     for value in _candidates(large, popular):
         tested[value] = _multiplicity(large, value)
         found[value] += tested[value]
@@ -210,13 +216,13 @@ def _search(large: sparse.csr_array, found: Counter[Eigenvalue]) -> int:
         goal, bound = max(*found.values(), 1) - elsewhere, _room(large, tested)
         if bound <= goal or (value == 0 and (bound := len(_forcing_set(large))) <= goal):
             return elsewhere + bound
-    # One signal reaches a dimension for each distinct eigenvalue, and each of those takes room.
-    n = large.shape[0]
-    ceiling = n + 1 - sum(m - 1 for m in tested.values() if m)
-    signal = generic_wires(np.arange(n), 1, n, np.random.default_rng(0))
-    return (
-        elsewhere + ceiling - lanczos.reach(large, signal, enough=ceiling - max(goal, 1)).dimension
-    )
+        # Each distinct eigenvalue takes room from the others. Count them now, if that is quick.
+        ceiling = n + 1 - sum(m - 1 for m in tested.values() if m)
+        if value == 0 and lanczos.seconds_for(large) < 30:
+            distinct = count_distinct(ceiling - max(goal, 1))
+        if ceiling - distinct <= goal:
+            break
+    return elsewhere + ceiling - (distinct or count_distinct(ceiling - max(goal, 1)))
 
 
 def _candidates(matrix: sparse.csr_array, popular: list[Fraction]) -> Iterator[Fraction]:
