@@ -1,4 +1,4 @@
-"""Run the benchmarks. A full run with nothing skipped rewrites the tables of docs/benchmarks.md."""
+"""Run the benchmarks. Each section with nothing skipped rewrites its table in docs/benchmarks.md."""
 
 import itertools
 import json
@@ -19,10 +19,7 @@ from benchmarks.inputs import LISTS, make, path_of, write_list
 from benchmarks.timing import ENVIRONMENT, Timing, linbox_driver, measure, repeat
 from tools import record
 
-PAGE, MARK = (
-    Path(__file__).parents[1] / "docs" / "benchmarks.md",
-    "<!-- make bench writes below -->",
-)
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 RACES = [  # our contender, the input, the peer, and the ratio aimed for
     ("control_core", "er 1000000 3", "igraph_coreness", 5),
     ("control_core", "er 100000 3", "networkx_removal", 50),
@@ -194,25 +191,22 @@ def machine():
 
 
 def main(wanted):
-    sections, lines = {f.__name__: f for f in (peers, growth, shapes, control, recorded, files)}, []
+    sections = {f.__name__: f for f in (peers, growth, shapes, control, recorded, files)}
     if set(wanted) - set(sections):
         raise SystemExit(f"the sections are {', '.join(sections)}")
-
-    def say(line):
-        print(line, flush=True)
-        lines.append(line)
-
     cc.input_matrix(make("er 300 3"), seed=1), cc.node_roles(make("er 300 9"))  # compile first
-    say(f"\nMeasured on: {machine()}")
     for name in wanted or sections:
-        say(f"\n## {sections[name].__doc__}\n")
-        for index, row in enumerate(sections[name]()):
-            say("| " + " | ".join(map(str, row)) + " |")
-            if index == 0:
-                say("|" + "---|" * len(row))
-    if not wanted and not any("skipped" in line for line in lines):
-        head = PAGE.read_text("utf-8").partition(MARK)[0]
-        PAGE.write_text("\n".join([head + MARK, *lines, ""]), "utf-8")
+        title = f"## {sections[name].__doc__}\n"
+        lines = [title, f"Measured on: {machine()}\n"]
+        print("", *lines, sep="\n")
+        for row in sections[name]():
+            rule = ("\n|" + "---|" * len(row)) * (len(lines) == 2)
+            lines.append("| " + " | ".join(map(str, row)) + " |" + rule)
+            print(lines[-1], flush=True)
+        if not any("skipped" in line for line in lines):
+            parts = re.split(r"\n(?=## )", PAGE.read_text("utf-8"))
+            new = ["\n".join([*lines, ""]) if part.startswith(title) else part for part in parts]
+            PAGE.write_text("\n".join(new), "utf-8")
 
 
 if __name__ == "__main__":

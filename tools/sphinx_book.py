@@ -84,6 +84,7 @@ def _fold(cells):
 
 
 def setup(app):
+    app.parallel = 2  # chapters run two at a time; Jupyter Book has no option for it
     app.connect("source-read", rewrite_source)
     app.connect("doctree-read", lift_chapters, priority=900)
     app.connect("doctree-resolved", keep_captions)
