@@ -1,4 +1,4 @@
-"""Run the benchmarks. Each section with nothing skipped rewrites its table in docs/benchmarks.md."""
+"""Run the benchmarks. A section with nothing skipped rewrites its table in docs/benchmarks.md."""
 
 import itertools
 import json

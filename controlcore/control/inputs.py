@@ -19,6 +19,7 @@ from controlcore.linalg.spectrum import Rounded, is_exact
 from controlcore.network import Graph, Matrix, Network, Seed, Tolerance, as_network
 from controlcore.network.convert import as_matrix
 from controlcore.network.weights import DOUBLE, interpret
+from controlcore.support.progress import require_time
 
 
 def controllable_dimension(
@@ -123,6 +124,7 @@ def _wire(network: Network, rng: np.random.Generator) -> sparse.csr_array:
     n, matrix = network.n_nodes, network.meaning.matrix
     if n == 0:
         return sparse.csr_array((0, 0), dtype=np.int64)
+    require_time(2 * lanczos.seconds_for(matrix), f"wiring {n:,} nodes")
     nodes = np.arange(0)
     with suppress(TooLargeError):  # without drivers to start from, the search is only slower
         nodes = driver_rows(network, 0)

@@ -116,4 +116,6 @@ def test_hours_of_work_are_refused_with_the_cure(monkeypatch):
     monkeypatch.setenv("CONTROLCORE_HOURS", "0.001")
     with pytest.raises(cc.TooLargeError, match=r"about 0.\d+ hours.*CONTROLCORE_HOURS"):
         cc.controllable_dimension(graph, [0])
+    with pytest.raises(cc.TooLargeError, match="wiring 100,000 nodes"):
+        cc.input_matrix(graph)
     assert cc.controllable_dimension(nx.star_graph(100_000), [0]) == 2  # a run that ends at once
