@@ -14,6 +14,7 @@ from controlcore.support.compiled import compiled
 from controlcore.support.progress import progress
 
 BLOCK = 256
+_STRIP = 32  # rows that are reduced one by one, before BLAS applies them to the others
 
 
 def reduce(matrix: np.ndarray, p: int) -> np.ndarray:
@@ -56,8 +57,12 @@ def row_reduce(matrix: np.ndarray, width: int, p: int) -> np.ndarray:
     Return each row's pivot column, or -1 for a row that depends on those above it.
     """
     pivots = np.empty(len(matrix), dtype=np.int64)
-    _row_reduce(matrix, width, p, pivots)
-    reduce(matrix, p)
+    for at in range(0, len(matrix), _STRIP):
+        strip, found = matrix[at : at + _STRIP], pivots[at : at + _STRIP]
+        _row_reduce(strip, width, p, found)
+        basis = reduce(strip, p)[found >= 0]
+        for others in (matrix[:at], matrix[at + _STRIP :]):
+            subtract_product(others, others[:, found[found >= 0]], basis, p)
     return pivots
 
 
