@@ -15,10 +15,12 @@ import warnings
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
 from nbclient import NotebookClient
 from PIL import Image
 
 import controlcore as cc
+from controlcore.linalg import rank_modulo
 from tools.notebooks import BOOK, read
 
 RECORD = BOOK / "recorded.json"
@@ -27,6 +29,7 @@ IMAGES = BOOK / "recorded"
 FIGURES = {
     "cores": ("07-real-networks.ipynb", "draw-cores"),
     "degrees": ("09-roles.ipynb", "draw-degrees"),
+    "shares": ("09-roles.ipynb", "draw-shares"),
 }
 _COLLABORATIONS = {"netscience": "netscience.gml", "CA-CondMat": "CA-CondMat.txt"}
 
@@ -49,6 +52,10 @@ def measure(folder):
             cc.datasets.info(name).title: _roles(networks[name])
             for name in ("usa-top-500", "email-enron")
         },
+        "kernels": {
+            cc.datasets.info(name).title: _proof(networks[name]) for name in cc.datasets.names()
+        },
+        "airport shares": _shares(networks["usa-top-500"]),
     }
 
 
@@ -95,6 +102,23 @@ def _roles(network):
         nodes, degrees = totals.get(role, (0, 0))
         totals[role] = [nodes + 1, degrees + int(degree)]
     return totals
+
+
+def _proof(network):
+    """Return Chapter 7's row: the kernel's shape and largest entry, and the upper bound."""
+    kernel, matrix = cc.kernel(network), network.adjacency  # `kernel` checks the product
+    upper = network.n_nodes - rank_modulo(matrix, 8388593)
+    return [*map(int, kernel.shape), int(abs(kernel).max()), upper]
+
+
+def _shares(network):
+    """Return, for each band of degree, its nodes and their least, mean and greatest share."""
+    shares, rows = np.array(list(cc.driver_share(network).values())), {}
+    bands = np.digitize(network.degrees, [2, 3, 5, 9, 17])
+    for i, band in enumerate(["1", "2", "3-4", "5-8", "9-16", "17+"]):
+        part = shares[bands == i]
+        rows[band] = [len(part), *(round(float(f(part)), 6) for f in (np.min, np.mean, np.max))]
+    return rows
 
 
 def _spectrum(network):
