@@ -41,7 +41,7 @@ def kernel(graph: Graph, eigenvalue: float | Fraction = 0) -> sparse.csr_array:
     --------
     >>> import networkx as nx
     >>> kernel(nx.path_graph(5)).toarray().T
-    array([[ 1,  0, -1,  0,  1]])
+    array([[-1,  0,  1,  0, -1]])
     """
     network = as_network(graph)
     matrix, scale, computed = network.meaning
