@@ -69,6 +69,13 @@ def drop_thebe(app, pagename, templatename, context, doctree):
     ]
 
 
+def deal_chapters(app, env, docnames):
+    """Sphinx gives each of two readers half of the list, so alternate the slow chapters."""
+    docnames[:] = docnames[::2] + docnames[1::2]
+    # Jupyter Book loads this one, which does not say that it is safe. It acts only after reading.
+    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
+
+
 def _tags(cell):
     return cell.metadata.get("tags", [])
 
@@ -85,6 +92,7 @@ def _fold(cells):
 
 def setup(app):
     app.parallel = 2  # chapters run two at a time; Jupyter Book has no option for it
+    app.connect("env-before-read-docs", deal_chapters)
     app.connect("source-read", rewrite_source)
     app.connect("doctree-read", lift_chapters, priority=900)
     app.connect("doctree-resolved", keep_captions)
