@@ -72,8 +72,9 @@ def drop_thebe(app, pagename, templatename, context, doctree):
 def deal_chapters(app, env, docnames):
     """Sphinx gives each of two readers half of the list, so alternate the slow chapters."""
     docnames[:] = docnames[::2] + docnames[1::2]
-    # Jupyter Book loads this one, which does not say that it is safe. It acts only after reading.
-    app.extensions["sphinx_multitoc_numbering"].parallel_read_safe = True
+    # These do not say that they are safe. Neither acts while a page is read.
+    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
+        app.extensions[name].parallel_read_safe = True
 
 
 def _tags(cell):
